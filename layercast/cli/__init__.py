@@ -1,0 +1,1 @@
+"""The layercast command."""

@@ -1,0 +1,1 @@
+"""Pictures to layers, and back."""

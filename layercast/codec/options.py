@@ -1,0 +1,69 @@
+"""The options of `encode` and `Sender` that steer the source codec."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from math import isfinite
+from numbers import Integral, Real
+from typing import Any, Literal, Self, get_args, get_origin
+
+from layercast.core.errors import InputError, unknown_name
+from layercast.core.limits import MAX_REGIONS
+from layercast.core.picture import Array
+
+MAX_LEVELS = 8
+MAX_OUTLINE_LEVELS = 8
+
+Regions = Literal["auto"] | int | Array | None
+Outline = Literal["auto", "exact"]
+Split = Literal["auto", "always", "never"]
+Transform = Literal["auto", "symmetric"]
+Order = Literal["quality", "resolution"]
+Weighting = Literal["mse", "visual"]
+Codec = Literal["native"]
+
+
+@dataclass(frozen=True, eq=False)
+class CodecOptions:
+    regions: Regions = "auto"
+    priority: Mapping[int, float] | None = None
+    outline: Outline = "auto"
+    split: Split = "auto"
+    transform: Transform = "auto"
+    order: Order = "quality"
+    weighting: Weighting = "mse"
+    levels: int | None = None
+    outline_levels: int | None = None
+    lossless: bool = False
+    codec: Codec = "native"
+
+    @classmethod
+    def from_keywords(cls, **keywords: Any) -> Self:
+        names = [option.name for option in fields(cls)]
+        for name in keywords:
+            if name not in names:
+                raise unknown_name("option", name, names)
+        return cls(**keywords)
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            value, choices = getattr(self, option.name), get_args(option.type)
+            if get_origin(option.type) is Literal and not (isinstance(value, str) and value in choices):
+                raise unknown_name(option.name, value, choices)
+        if isinstance(self.regions, str) and self.regions != "auto":
+            raise InputError(f"regions must be 'auto', None, a count or a label array, not {self.regions!r}")
+        if isinstance(self.regions, Real):
+            _check_count("the number of regions", self.regions, 1, MAX_REGIONS)
+        if self.levels is not None:
+            _check_count("levels", self.levels, 0, MAX_LEVELS)
+        if self.outline_levels is not None:
+            _check_count("outline_levels", self.outline_levels, 1, MAX_OUTLINE_LEVELS)
+        if not isinstance(self.priority, Mapping | None):
+            raise InputError(f"priority must map labels to weights, as in {{1: 16}}, not {self.priority!r}")
+        for label, weight in (self.priority or {}).items():
+            if not (isinstance(weight, Real) and isfinite(weight) and weight >= 0):
+                raise InputError(f"the priority of region {label} must be 0 or more, not {weight!r}")
+
+
+def _check_count(what: str, value: object, least: int, most: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(f"{what} must be a whole number from {least} to {most}, not {value!r}")

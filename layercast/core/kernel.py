@@ -1,0 +1,38 @@
+"""Decorators for hot loops.
+
+Numba checks no bounds, so whoever calls a kernel checks shapes and indices first. Its disk cache
+notices edits to a kernel's own file only: after editing a step that other files use, run `make clean`.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    try:
+        dispatcher = compiled(function)
+        dispatcher.enable_caching()
+    except RuntimeError:  # No cache folder is writable, so each process compiles for itself.
+        dispatcher = compiled(function)
+    return cast(Function, dispatcher)
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, cache on disk, and release the GIL."""
+    return _compile(function)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that allocates no arrays, and so skips reference counting in its loops."""
+    return _compile(function, _nrt=False)
+
+
+def step(function: Function) -> Function:
+    """A piece of a kernel, inlined into it. It allocates no arrays, and Python cannot call it."""
+    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))

@@ -1,0 +1,36 @@
+"""The source codec contract: a picture to layers, and any of those layers back to a picture."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+from layercast.core.layer import Layer
+from layercast.core.picture import Array, Picture
+
+
+@dataclass(frozen=True)
+class Encoding:
+    layers: tuple[Layer, ...]
+    """In order of importance."""
+
+    blank_distortion: float
+    """The weighted mean squared error of showing mid-grey, on a scale where white is 255."""
+
+
+class SourceDecoder(Protocol):
+    def update(self, chains: Mapping[int, bytes]) -> None:
+        """Take all that has arrived of each chain: its layers joined, up to the first missing byte."""
+
+    def picture(self, scale: int = 1) -> Picture | None:
+        """The best picture so far, `scale` times smaller each way; None if too little has arrived."""
+
+
+class SourceCodec(Protocol):
+    @property
+    def kind(self) -> int:
+        """The number, below 128, by which a stream names its decoder."""
+
+    def encode(self, image: Array, size: int | None) -> Encoding:
+        """Layers for a stream of `size` bytes. Whatever does not fit is cut from the end."""
+
+    def decoder(self) -> SourceDecoder: ...

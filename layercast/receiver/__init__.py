@@ -1,0 +1,1 @@
+"""Collects packets and rebuilds pictures."""

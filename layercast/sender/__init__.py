@@ -1,0 +1,1 @@
+"""Joins codec and protection, and paces packets onto a link."""
