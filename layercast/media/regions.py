@@ -1,0 +1,128 @@
+"""Label images and masks to label arrays. docs/usage.md states the rules."""
+
+import json
+import logging
+
+import numpy as np
+
+from layercast.core.errors import InputError
+from layercast.core.files import AnyPath, read_file
+from layercast.core.limits import MAX_REGIONS
+from layercast.core.picture import Array
+from layercast.media.masks import harden, has_soft_edges
+from layercast.media.raster import Raster, read_raster
+
+log = logging.getLogger(__name__)
+
+VOID = 255
+NEAR_BLACK = 32
+COLOURS_NAMED = 8
+
+
+def read_regions(path: AnyPath, image: AnyPath | Array | None = None) -> Array:
+    """(H, W) int32 labels from a label image or a mask, checked against the upright `image` if given."""
+    data = read_file(path)
+    if _is_json(data):
+        raise InputError(f"{path} is JSON, which is not read as regions: export a mask or a label image")
+    raster = read_raster(data, path)
+    if image is not None:
+        _check_size(raster, path, image)
+    labels = _labels(raster, path).astype(np.int32, order="C")
+    if not labels.any():
+        raise InputError(f"{path} is an empty mask: it marks no pixel")
+    return labels
+
+
+def _is_json(data: bytes) -> bool:
+    opening = data[:64].decode(json.detect_encoding(data), errors="ignore")
+    return opening.lstrip().startswith(("{", "["))
+
+
+def _check_size(raster: Raster, path: AnyPath, image: AnyPath | Array) -> None:
+    pixels = image if isinstance(image, np.ndarray) else read_raster(read_file(image), image).samples
+    (height, width), wanted = raster.samples.shape[:2], pixels.shape[:2]
+    if (height, width) != wanted:
+        hint = ": draw it on the upright picture" if (width, height) == wanted else ""
+        raise InputError(f"{path} is {width}x{height}, but the picture is {wanted[1]}x{wanted[0]}{hint}")
+
+
+def _labels(raster: Raster, path: AnyPath) -> Array:
+    samples = raster.samples
+    grey = bool((samples == samples[..., :1]).all())
+    if raster.indices is not None and not (grey and _is_shading(samples[..., 0], raster.indices)):
+        return _from_palette(raster.indices, path)
+    if raster.alpha is not None and raster.alpha.min() < raster.alpha.max():
+        log.warning("%s: its opaque part is read as region 1", path)
+        return np.asarray(raster.alpha > raster.alpha.max() / 2)
+    if grey:
+        return _from_grey(samples[..., 0], raster.lossy, path)
+    return _from_colours(samples, raster.lossy, path)
+
+
+def _is_shading(shades: Array, indices: Array) -> bool:
+    """Whether a palette of greys is only a way to store a grey picture."""
+    return np.array_equal(shades, indices) or has_soft_edges(shades)
+
+
+def _from_palette(indices: Array, path: AnyPath) -> Array:
+    used = set(np.unique(indices).tolist())
+    if used <= {0, VOID}:
+        return np.asarray(indices == VOID)
+    if VOID not in used or VOID - 1 in used:
+        return indices
+    from scipy.ndimage import distance_transform_edt
+
+    log.warning("%s: pixels of index 255 (Pascal VOC's void) join the nearest region", path)
+    nearest = distance_transform_edt(indices == VOID, return_distances=False, return_indices=True)
+    return np.asarray(indices[tuple(nearest)])
+
+
+def _from_grey(values: Array, lossy: bool, path: AnyPath) -> Array:
+    if values.dtype not in (np.uint8, np.uint16):
+        return _from_wide_samples(values, path)
+    if lossy or has_soft_edges(values):
+        return harden(values, path)
+    marked = np.unique(values[values > 0])
+    if len(marked) and marked[0] >= _least_white(values, len(marked)):
+        log.warning("%s: its bright part is read as region 1", path)
+        return np.asarray(values > 0)
+    return values
+
+
+def _least_white(values: Array, shades: int) -> int:
+    """The value from which shades on black are a mask's white, rather than the numbers of regions."""
+    if values.dtype == np.uint16:
+        return 65_535
+    return 128 if shades == 1 else 240
+
+
+def _from_wide_samples(values: Array, path: AnyPath) -> Array:
+    if values.min() >= 0 and values.max() < 2**31 and (values == np.rint(values)).all():
+        return values
+    if values.min() >= 0 and values.max() <= 1:
+        return harden(np.rint(values * 255).astype(np.uint8), path)
+    raise InputError(f"{path} is not a label image: labels are whole numbers from 0 up")
+
+
+def _from_colours(samples: Array, lossy: bool, path: AnyPath) -> Array:
+    colours = (samples[..., :3] >> 8 * (samples.itemsize - 1)).astype(np.int32)
+    codes = colours @ np.array([1 << 16, 1 << 8, 1], np.int32)
+    background = _background(codes, colours)
+    contrast = np.abs(colours - colours[background]).max(axis=2).astype(np.uint8)
+    if lossy or has_soft_edges(contrast):
+        return harden(contrast, path)
+    used, labels = np.unique(np.where(codes == codes[background], -1, codes), return_inverse=True)
+    if len(used) > MAX_REGIONS:
+        raise InputError(f"{path} is not a label image: it has {len(used)} colours")
+    named = ", ".join(f"#{code:06x} is {label}" for label, code in enumerate(used[1:][:COLOURS_NAMED], 1))
+    log.warning("%s: each colour is a region: %s%s", path, named, ", ..." * (len(used) > COLOURS_NAMED + 1))
+    return labels.reshape(codes.shape)
+
+
+def _background(codes: Array, colours: Array) -> tuple[np.intp, ...]:
+    """A pixel of the background: the darkest if it is about black, or else one of the commonest colour."""
+    brightness = colours.max(axis=2)
+    if brightness.min() < NEAR_BLACK:
+        return np.unravel_index(brightness.argmin(), codes.shape)
+    _, firsts, counts = np.unique(codes, return_index=True, return_counts=True)
+    return np.unravel_index(firsts[counts.argmax()], codes.shape)
