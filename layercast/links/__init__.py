@@ -1,1 +1,25 @@
-"""How packets travel."""
+"""How packets travel. A new kind of link is one module and one row of SCHEMES."""
+
+from collections.abc import Callable
+
+from layercast.core.errors import unknown_name
+from layercast.links.contract import Inlet, Link, Outlet
+from layercast.links.file import FileLink
+from layercast.links.framing import Framing, KissFraming, RawFraming
+from layercast.links.udp import UdpLink
+
+__all__ = ["FileLink", "Framing", "Inlet", "KissFraming", "Link", "Outlet", "RawFraming", "parse_link"]
+
+SCHEMES: dict[str, Callable[[str], Link]] = {"udp": UdpLink}
+
+
+def parse_link(name: str, framing: Callable[[], Framing] = KissFraming, *, append: bool = False) -> Link:
+    """The link for a URL, a path or `-`. `framing` and `append` concern files and pipes only."""
+    scheme, is_url, _ = name.partition("://")
+    if not is_url:
+        return FileLink(name, framing, append=append)
+    if scheme.lower() not in SCHEMES:
+        raise unknown_name(
+            "kind of link", f"{scheme}://", [*(f"{known}://" for known in SCHEMES), "a path", "-"]
+        )
+    return SCHEMES[scheme.lower()](name)

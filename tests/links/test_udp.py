@@ -1,0 +1,22 @@
+import pytest
+
+import layercast as lc
+from layercast.links import parse_link
+
+
+@pytest.mark.parametrize("rest", ["127.0.0.1", "127.0.0.1:70000", "127.0.0.1:port", "[::1", ":5/topic"])
+def test_a_malformed_address_shows_the_right_form(rest):
+    with pytest.raises(lc.InputError, match="udp://HOST:PORT"):
+        parse_link(f"udp://{rest}")
+
+
+def test_an_unknown_scheme_is_not_taken_for_a_path():
+    with pytest.raises(lc.InputError, match="did you mean 'udp://'"):
+        parse_link("upd://127.0.0.1:5000")
+
+
+async def test_no_host_means_loopback_and_a_port_in_use_is_refused():
+    async with parse_link("udp://:0").inlet() as inlet:
+        assert inlet.address.startswith("udp://127.0.0.1:")
+        with pytest.raises(lc.LinkError, match=f"cannot listen on {inlet.address}: .*in use"):
+            await parse_link(inlet.address).inlet().__aenter__()
