@@ -1,0 +1,115 @@
+"""From a channel's name, such as "burst:loss=0.1,length=4+bits:1e-4", to its model."""
+
+import math
+import re
+from dataclasses import MISSING, fields
+from typing import Any
+
+from layercast.channel.bits import BitFlips
+from layercast.channel.chain import Chain, Range, Recipe
+from layercast.channel.loss import BurstLoss, GilbertElliott, IndependentLoss
+from layercast.channel.modem import GaussianNoise, Rayleigh, Rician
+from layercast.channel.stage import Clean
+from layercast.channel.timing import Delay, Duplicate, Shuffle
+from layercast.channel.trace import Trace
+from layercast.channel.trace_file import read_trace
+from layercast.core.channel import ChannelModel
+from layercast.core.errors import InputError, unknown_name
+
+STAGES: dict[str, Any] = {
+    "clean": Clean,
+    "loss": IndependentLoss,
+    "burst": BurstLoss,
+    "gilbert": GilbertElliott,
+    "trace": Trace,
+    "bits": BitFlips,
+    "awgn": GaussianNoise,
+    "rayleigh": Rayleigh,
+    "rician": Rician,
+    "shuffle": Shuffle,
+    "duplicate": Duplicate,
+    "delay": Delay,
+}
+MODEMS = (GaussianNoise, Rayleigh, Rician)
+WORD_KEYS = ("modulation", "fading")
+UNITS = {"snr": "db", "ebn0": "db", "ms": "ms", "jitter": "ms"}
+
+# A plus joins stages only ahead of a name: it may also sit in a number or in a trace's file name.
+_JOINT = re.compile(r"\+(?=\s*[A-Za-z]\w*\s*(?:[:=+]|$))")
+
+
+def parse_channel(name: str) -> ChannelModel:
+    """The model that a name stands for. docs/channels.md lists the stages and their keys."""
+    if not isinstance(name, str):
+        raise InputError(f"a channel is a name such as 'loss:0.1', not {name!r}")
+    recipes = [_parse_stage(text.strip()) for text in _JOINT.split(name)]
+    if sum(recipe.kind in MODEMS for recipe in recipes) > 1:
+        raise InputError(f"channel {name!r} has two modems: keep one (rayleigh and rician include the noise)")
+    # The modem must meet the sender's own bytes, to read their prefix; and lost packets take airtime too.
+    recipes.sort(key=lambda recipe: recipe.kind not in MODEMS)
+    return Chain(name.strip(), tuple(recipes))
+
+
+def _parse_stage(text: str) -> Recipe:
+    word, _, arguments = (part.strip() for part in text.partition(":"))
+    if (kind := STAGES.get(word.lower())) is None:
+        raise unknown_name("channel", word, STAGES)
+    try:
+        recipe = Recipe(kind, _trace_settings(arguments) if kind is Trace else _settings(kind, arguments))
+        recipe.check()
+    except InputError as error:
+        raise InputError(f"channel {text!r}: {error}") from error
+    return recipe
+
+
+def _trace_settings(file_name: str) -> dict[str, object]:
+    if not file_name:
+        raise InputError("name a file, as in trace:losses.txt")
+    return {"lost": read_trace(file_name)}
+
+
+def _settings(kind: Any, arguments: str) -> dict[str, object]:
+    keys = [field.name for field in fields(kind)]
+    if arguments and not keys:
+        raise InputError("it takes no settings")
+    settings: dict[str, object] = {}
+    items = arguments.lower().replace("fading=doppler=", "doppler=").split(",")
+    for place, item in enumerate(filter(str.strip, items)):
+        key, equals, value = (part.strip() for part in item.partition("="))
+        if not equals:
+            if place > 0:
+                raise InputError(f"{key!r} needs a key ({', '.join(keys)}); decimals take a point, as in 0.1")
+            key, value = keys[0], key
+        if key not in keys:
+            raise unknown_name("key", key, keys)
+        if key in settings:
+            raise InputError(f"{key} is given twice")
+        settings[key] = value if key in WORD_KEYS else _number_or_range(key, value)
+    if missing := [
+        field.name for field in fields(kind) if field.default is MISSING and field.name not in settings
+    ]:
+        raise InputError(f"give {missing[0]}=")
+    return settings
+
+
+def _number_or_range(key: str, text: str) -> float | Range:
+    low, dots, high = text.partition("..")
+    if not dots:
+        return _number(key, text)
+    if high.startswith("."):
+        raise InputError(f"a range has two dots, as in 0..0.5, not {text!r}")
+    if high.endswith("%") and not low.rstrip().endswith("%"):
+        low += "%"
+    ends = sorted((_number(key, low), _number(key, high)))
+    return Range(*ends) if ends[0] < ends[1] else ends[0]
+
+
+def _number(key: str, text: str) -> float:
+    digits = text.strip().removesuffix(UNITS.get(key, "%"))
+    try:
+        value = float(digits) / (100 if "%" in text else 1)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"{key} must be a number or a range such as 0..0.5, not {text!r}")
+    return value

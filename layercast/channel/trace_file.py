@@ -1,0 +1,109 @@
+"""Reading a loss trace as editors, shells and spreadsheets save it. What is ambiguous is refused."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from layercast.core.errors import InputError
+from layercast.core.picture import Array
+
+MAX_FILE_SIZE = 64 << 20
+_FLAGS = re.compile(r"[01]+|[01][.,]0+|true|false")
+_NUMBER = re.compile(r"[-+]?[\d.,]*\d(e[-+]?\d+)?")
+_LOSS_HEADING = re.compile(r"(?<![a-z])(lost|loss|drop|dropped|missed|missing)(?![a-z])")
+_ARRIVAL_HEADING = re.compile(r"(is.)?(received|delivered|arrived|success|ok|rx|ack|acked)")
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def read_trace(name: str) -> Array:
+    """One flag a packet, true where it was lost."""
+    rows = _rows(_read_text(name))
+    first = next((index for index, row in enumerate(rows) if _is_data(row)), len(rows))
+    headings, rows = rows[first - 1].cells if first else [], rows[first:]
+    if not rows:
+        raise InputError("the file holds no 0 (received) or 1 (lost)")
+    rows = _loss_column([row for row in rows if row.cells != headings], headings)
+    for line, cells in rows:
+        if (wrong := next((cell for cell in cells if not _FLAGS.fullmatch(cell)), None)) is not None:
+            raise InputError(f"line {line} has {wrong[:20]!r} where 0 (received) or 1 (lost) belongs")
+    digits = "".join(_digits(cell) for row in rows for cell in row.cells)
+    return np.asarray(np.frombuffer(digits.encode(), np.uint8) == ord("1"))
+
+
+def _read_text(name: str) -> str:
+    try:
+        with Path(name).expanduser().open("rb") as file:
+            data = file.read(MAX_FILE_SIZE + 1)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"cannot read the file: {getattr(error, 'strerror', error)}") from error
+    if len(data) > MAX_FILE_SIZE:
+        raise InputError(f"the file is over the limit of {MAX_FILE_SIZE >> 20} MiB")
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif 0 in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8"  # Only headings can differ in a legacy code page.
+    text = unicodedata.normalize("NFKC", data.decode(encoding, "replace"))
+    return re.sub("[\ufeff\u200b\x1a\"']", "", text).lower()
+
+
+def _rows(text: str) -> list[_Row]:
+    """The lines that hold anything but a comment, cut into cells."""
+    lines = [line.partition("#")[0] for line in text.splitlines()]
+    body = "\n".join(lines[len(lines) // 2 :])
+    mark = next((mark for mark in ";\t|," if mark in body), None)
+    if mark == "," and re.fullmatch(r"(\s*[01],00+$)*\s*", body, re.MULTILINE):
+        mark = None  # One column, with decimal commas.
+    rows = [_Row(number, [cell.strip() for cell in line.split(mark)]) for number, line in enumerate(lines, 1)]
+    return [row for row in rows if any(row.cells)]
+
+
+def _is_data(row: _Row) -> bool:
+    """A title may hold numbers, but it holds more words."""
+    cells = [cell for cell in row.cells if cell]
+    if len(cells) == 1 and _NUMBER.fullmatch(cells[0]):
+        return True
+    flags = sum(bool(_FLAGS.fullmatch(cell) or _NUMBER.fullmatch(cell)) for cell in cells)
+    described = any(_LOSS_HEADING.search(cell) for cell in cells) and len(cells) > 2 * flags
+    return flags > 0 and not described and any(_FLAGS.fullmatch(cell) for cell in cells)
+
+
+def _loss_column(rows: list[_Row], headings: list[str]) -> list[_Row]:
+    """The rows cut down to the cells that record loss: one column of a table, or else all of them."""
+    width = len(rows[0].cells)
+    headings = headings if len(headings) == width else []
+    used = [column for column in range(width) if any(_cell(row, column) for row in rows)]
+    named = [column for column, heading in enumerate(headings) if _LOSS_HEADING.search(heading)]
+    flagged = [column for column in used if all(_FLAGS.fullmatch(_cell(row, column) or "0") for row in rows)]
+    columns = [column for column in named if column in flagged] or named or flagged
+    if len(columns) != 1:
+        if len(flagged) > 1 and (headings or (flagged != used and len(rows) > 1)):
+            raise InputError("several columns hold 0 and 1: head the right one 'lost'")
+        return [_Row(line, [cell for cell in cells if cell]) for line, cells in rows]
+    if headings and _ARRIVAL_HEADING.fullmatch(heading := headings[columns[0]]):
+        raise InputError(
+            f"the column is headed {heading!r}, but 1 must mean lost: invert it and head it 'lost'"
+        )
+    for line, cells in rows:
+        if any(cells[width:]):
+            raise InputError(f"line {line} has more columns than the lines before it")
+    return [_Row(row.line, [_cell(row, columns[0])]) for row in rows]
+
+
+def _cell(row: _Row, column: int) -> str:
+    return row.cells[column] if column < len(row.cells) else ""
+
+
+def _digits(cell: str) -> str:
+    return cell if cell.isdigit() else "1" if cell[0] in "1t" else "0"
