@@ -4,11 +4,23 @@ from collections.abc import Callable
 
 from layercast.core.errors import unknown_name
 from layercast.links.contract import Inlet, Link, Outlet
-from layercast.links.file import FileLink
+from layercast.links.file import FileLink, read_capture
 from layercast.links.framing import Framing, KissFraming, RawFraming
+from layercast.links.listening import listening
 from layercast.links.udp import UdpLink
 
-__all__ = ["FileLink", "Framing", "Inlet", "KissFraming", "Link", "Outlet", "RawFraming", "parse_link"]
+__all__ = [
+    "FileLink",
+    "Framing",
+    "Inlet",
+    "KissFraming",
+    "Link",
+    "Outlet",
+    "RawFraming",
+    "listening",
+    "parse_link",
+    "read_capture",
+]
 
 SCHEMES: dict[str, Callable[[str], Link]] = {"udp": UdpLink}
 

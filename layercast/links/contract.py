@@ -15,7 +15,10 @@ class Inlet(Protocol):
         """The name under which a sender reaches this inlet, with any free port filled in."""
 
     async def receive(self) -> list[Frame]:
-        """Wait for a frame, and return all that are ready. An empty list means that the link has ended."""
+        """Wait for a frame, and return all that are ready. An empty list means that the link has ended.
+
+        Cancelling the wait may lose frames: wait through `listening` to give up safely.
+        """
 
 
 class Outlet(Protocol):

@@ -1,6 +1,7 @@
 """Reading and writing users' files. Whatever is changed about an input is logged as a warning."""
 
 from layercast.media.boxes import Box, draw_boxes
+from layercast.media.folders import find_pictures
 from layercast.media.pictures import read_image
 from layercast.media.regions import read_regions
 from layercast.media.writing import check_image_path, check_regions_path, flatten, write_image, write_regions
@@ -10,6 +11,7 @@ __all__ = [
     "check_image_path",
     "check_regions_path",
     "draw_boxes",
+    "find_pictures",
     "flatten",
     "read_image",
     "read_regions",
