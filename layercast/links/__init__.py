@@ -6,7 +6,7 @@ from layercast.core.errors import unknown_name
 from layercast.links.contract import Inlet, Link, Outlet
 from layercast.links.file import FileLink, read_capture
 from layercast.links.framing import Framing, KissFraming, RawFraming
-from layercast.links.listening import listening
+from layercast.links.merge import listening
 from layercast.links.udp import UdpLink
 
 __all__ = [
