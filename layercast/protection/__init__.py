@@ -1,1 +1,24 @@
-"""Layers to packets, and back."""
+"""Layers to packets and back: codes, schemes, their allocator, and the packet format."""
+
+from layercast.protection.allocator.setting import most_bytes
+from layercast.protection.codes.reed_solomon import ReedSolomon
+from layercast.protection.collector import MAX_STREAMS, Collector
+from layercast.protection.counts import Counts
+from layercast.protection.packet import MAX_PACKET_SIZE, MAX_PACKETS, Packet
+from layercast.protection.schemes import find_scheme
+from layercast.protection.transmission import Transmission
+from layercast.protection.warming import warm_up
+
+__all__ = [
+    "MAX_PACKETS",
+    "MAX_PACKET_SIZE",
+    "MAX_STREAMS",
+    "Collector",
+    "Counts",
+    "Packet",
+    "ReedSolomon",
+    "Transmission",
+    "find_scheme",
+    "most_bytes",
+    "warm_up",
+]

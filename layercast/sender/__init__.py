@@ -1,1 +1,6 @@
 """Joins codec and protection, and paces packets onto a link."""
+
+from layercast.sender.options import SendOptions
+from layercast.sender.sender import Sender
+
+__all__ = ["SendOptions", "Sender"]

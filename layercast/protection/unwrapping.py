@@ -1,0 +1,73 @@
+"""From a frame to the packet inside it, whichever inner code it came in."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from layercast.core.channel import Frame, SoftFrame, harden
+from layercast.core.modes import named_mode
+from layercast.protection.inner import STRENGTHS, Bare, ByteCode, InnerCode, RadioCode
+from layercast.protection.packet import Packet, Reason, read_packet
+
+
+class Unwrapped(NamedTuple):
+    packet: Packet
+    inner: InnerCode | None
+    """None for a radio mode whose name was too damaged to read bit by bit."""
+
+    corrected: bool
+
+
+class Unwrapper:
+    """Tries each inner code until a checksum holds, starting with the one that worked last."""
+
+    def __init__(self) -> None:
+        self._strengths = list(STRENGTHS[1:])
+
+    def unwrap(self, frame: object) -> Unwrapped | Reason:
+        if (checked := _checked(frame)) is None:
+            return Reason.NOT_A_FRAME
+        data = harden(checked)
+        packet = read_packet(data)
+        if isinstance(packet, Packet):
+            return Unwrapped(packet, ByteCode(len(data), 0) if packet.guarded else Bare(len(data)), False)
+        if packet not in (Reason.CHECKSUM, Reason.VERSION):
+            return packet
+        return _from_radio(checked, data) or self._from_byte_code(data) or packet
+
+    def _from_byte_code(self, data: bytes) -> Unwrapped | None:
+        for strength in self._strengths:
+            code = ByteCode(len(data), strength)
+            inside = code.unwrap(data)
+            if inside is not None and (packet := _guarded_packet(inside)):
+                self._strengths.sort(key=lambda each: each != code.strength)
+                return Unwrapped(packet, code, not data.startswith(inside))
+        return None
+
+
+def _from_radio(frame: Frame, data: bytes) -> Unwrapped | None:
+    from layercast.protection.soft import unwrap
+
+    inside = unwrap(frame)
+    if inside is None or (packet := _guarded_packet(inside)) is None:
+        return None
+    mode = named_mode(data)
+    code = RadioCode(len(inside), mode) if mode else None
+    return Unwrapped(packet, code, code is None or code.wrap(inside) != data)
+
+
+def _guarded_packet(data: bytes) -> Packet | None:
+    """A decoder past its capacity may answer wrongly, so only the long checksum is trusted here."""
+    packet = read_packet(data)
+    return packet if isinstance(packet, Packet) and packet.guarded else None
+
+
+def _checked(frame: object) -> Frame | None:
+    if isinstance(frame, SoftFrame):
+        ratios = frame.ratios
+        return (
+            frame if isinstance(ratios, np.ndarray) and ratios.dtype == np.int8 and ratios.ndim == 1 else None
+        )
+    if isinstance(frame, np.ndarray) and frame.dtype == np.uint8 and frame.ndim == 1:
+        return frame.tobytes()
+    return bytes(frame) if isinstance(frame, bytes | bytearray | memoryview) else None

@@ -1,0 +1,45 @@
+"""Packets back to pictures. No sockets or clocks, and nothing is decoded until a picture is asked for."""
+
+import logging
+
+from layercast.codec import StreamDecoder
+from layercast.core.errors import InputError
+from layercast.core.picture import Picture
+from layercast.protection import MAX_STREAMS, Collector, Packet, Transmission
+
+_log = logging.getLogger(__name__)
+
+
+class Reception(Transmission):
+    """One stream and its picture. `picture` may run in one thread while another feeds the receiver."""
+
+    def __init__(self, sample: Packet) -> None:
+        super().__init__(sample)
+        self._decoder: StreamDecoder | None = StreamDecoder()
+        self._decoded_bytes = 0
+
+    def picture(self, scale: int = 1) -> Picture | None:
+        """The best so far, `scale` times smaller each way. None if too little has arrived, or nonsense."""
+        if self._decoder is not None and (usable := self.usable_bytes) != self._decoded_bytes:
+            try:
+                self._decoder.update(self.pieces())
+            except InputError as error:
+                _log.warning(f"stream {self.name} cannot be shown: {error}")
+                self._decoder = None
+            self._decoded_bytes = usable
+        return None if self._decoder is None else self._decoder.picture(scale)
+
+
+class Receiver(Collector[Reception]):
+    """Takes packets in any order, from any number of senders, and is told nothing in advance.
+
+    Past `max_streams`, it forgets the stream that has been quiet for longest.
+    """
+
+    def __init__(self, max_streams: int = MAX_STREAMS) -> None:
+        super().__init__(Reception, max_streams)
+
+    def picture(self, scale: int = 1) -> Picture | None:
+        """The newest stream's best picture so far, or None."""
+        newest = self.newest
+        return None if newest is None else newest.picture(scale)
