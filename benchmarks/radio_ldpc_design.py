@@ -175,8 +175,8 @@ def design_shifts(graph, cycles, harms, family, rng):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--iterations", type=int, default=20, help="fewer favour short packets")
-    parser.add_argument("--moves", type=int, default=10_000)
+    parser.add_argument("--iterations", type=int, default=22, help="many more bring an error floor")
+    parser.add_argument("--moves", type=int, default=8000)
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     rng = np.random.default_rng(args.seed)

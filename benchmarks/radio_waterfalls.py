@@ -55,7 +55,7 @@ def measure(mode, size, stage, failures, rng):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--failures", type=float, default=15, help="failed packets behind each figure")
+    parser.add_argument("--failures", type=float, default=10, help="failed packets behind each figure")
     args = parser.parse_args()
     rng = np.random.default_rng(0)
     print("mode,fading," + ",".join(f"{size} bytes at {rate}" for size in SIZES for rate in ERROR_RATES))

@@ -9,7 +9,7 @@ from layercast.channel.fading import Gains, independent_gains, start_fading
 from layercast.channel.stage import Passage, Stage, check_within
 from layercast.core.channel import Arrival, Condition, Radio, SoftFrame, harden
 from layercast.core.errors import InputError, unknown_name
-from layercast.core.modes import MODULATIONS, PLAIN_MODULATION, named_mode, prefix_bits_per_symbol, scatter
+from layercast.core.modes import MODULATIONS, PLAIN_MODULATION, named_mode, prefix_bits_per_symbol
 
 FADINGS = ("symbol", "packet", "picture")
 MAX_DECIBELS = 200
@@ -130,15 +130,15 @@ def _send(frame: bytes, radio: Radio, gains: Gains, rng: np.random.Generator) ->
     width = MODULATIONS[radio.modulation or (mode.modulation if mode else PLAIN_MODULATION)]
     snr = radio.symbol_snr(width * float(mode.code.rate) if mode else width)
 
-    prefix_width = prefix_bits_per_symbol(width)
-    prefix_bits = 8 * len(mode.prefix) if mode and prefix_width != width else 0
+    prefix_bits, prefix_width = 8 * len(mode.prefix) if mode else 0, prefix_bits_per_symbol(width)
     prefix_symbols = prefix_bits // prefix_width
-    amplitude = 10 ** (snr / 20) * np.abs(gains(prefix_symbols + -(-(len(bits) - prefix_bits) // width)))
-    if mode and radio.fading == "doppler":
-        amplitude = amplitude[scatter(len(amplitude))]  # Or one short fade could take the whole prefix.
+    symbols = prefix_symbols + -(-(len(bits) - prefix_bits) // width)
+    amplitude = 10 ** (snr / 20) * np.abs(gains(symbols))
+    if mode is None:
+        return SoftFrame(transmit(bits, width, amplitude, rng))
 
-    ratios = transmit(bits[prefix_bits:], width, amplitude[prefix_symbols:], rng)
-    if prefix_bits:
-        prefix = transmit(bits[:prefix_bits], prefix_width, amplitude[:prefix_symbols], rng)
-        ratios = np.concatenate((prefix, ratios))
-    return SoftFrame(ratios)
+    # On the air the prefix is spread evenly through the frame, or one short fade could take all of it.
+    spread = np.arange(prefix_symbols) * symbols // prefix_symbols
+    prefix = transmit(bits[:prefix_bits], prefix_width, amplitude[spread], rng)
+    body = transmit(bits[prefix_bits:], width, np.delete(amplitude, spread), rng)
+    return SoftFrame(np.concatenate((prefix, body)))

@@ -3,16 +3,11 @@
 A frame is a prefix and then one packet under an inner code. docs/soft-frames.md gives the layout.
 """
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, reduce
 from operator import xor
 from typing import Literal, NamedTuple
-
-import numpy as np
-
-from layercast.core.picture import Array
 
 MIN_PACKET_SIZE = 16
 MAX_PACKET_SIZE = 4096
@@ -109,11 +104,3 @@ def named_mode(frame: bytes) -> Mode | None:
     """The mode that an undamaged frame names; None for a plain packet."""
     mode = _BY_WORD.get(frame[:WORD_SIZE])
     return mode if mode and frame.startswith(mode.prefix) and mode.packet_size(len(frame)) else None
-
-
-def scatter(count: int) -> Array:
-    """A place for each of `count` things, in steps of the golden section, so that neighbours land apart."""
-    stride = 382 * count // 1000
-    while math.gcd(stride, count) != 1:
-        stride += 1
-    return np.arange(count) * stride % count

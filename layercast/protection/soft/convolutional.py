@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from numpy import int32
 
-from layercast.core.kernel import lean_kernel
+from layercast.core.kernel import kernel
 from layercast.core.modes import TAIL_BITS
 from layercast.core.picture import Array
 
@@ -50,11 +50,7 @@ def decode(ratios: Array, data_bits: int, rate: Fraction) -> Array:
     pairs.ravel()[kept] = ratios[: len(kept)]
     if rate == INVERTED_RATE:
         pairs[:, 1] *= -1
-    scores = np.full((2, STATES), UNREACHED, int32)
-    scores[0, 0] = 0
-    bits = np.empty(steps, np.uint8)
-    _viterbi(pairs, _SIGNS, scores, np.empty((steps, STATES), np.uint8), bits)
-    return bits[:data_bits]
+    return _viterbi(pairs)[:data_bits]
 
 
 @lru_cache(maxsize=16)
@@ -63,20 +59,26 @@ def _kept(rate: Fraction, steps: int) -> Array:
     return np.flatnonzero(np.resize(pattern, 2 * steps))
 
 
-@lean_kernel
-def _viterbi(pairs: Array, signs: Array, scores: Array, from_high: Array, bits: Array) -> None:
+@kernel
+def _viterbi(pairs: Array) -> Array:
     """States s and s + HALF lead to 2s and 2s + 1. Both outputs tap both ends: one match serves all four."""
+    scores, offers = np.empty(STATES, int32), np.empty(STATES, int32)
+    from_high, bits = np.empty((len(pairs), STATES), np.uint8), np.empty(len(pairs), np.uint8)
+    for state in range(STATES):
+        scores[state] = UNREACHED if state else 0
     for time in range(len(pairs)):
-        old, new, choices = scores[time & 1], scores[~time & 1], from_high[time]
         first, second = pairs[time, 0], pairs[time, 1]
-        for state in range(signs.shape[1]):
-            match = int32(first * signs[0, state] + second * signs[1, state])
-            low, high = old[state], old[state + HALF]
-            new[2 * state] = max(int32(low + match), int32(high - match))
-            new[2 * state + 1] = max(int32(low - match), int32(high + match))
-            choices[state] = int32(high - match) > int32(low + match)
-            choices[state + HALF] = int32(high + match) > int32(low - match)
+        for state in range(HALF):  # Even successors go in the low half, so that this loop vectorises.
+            match = int32(first * _SIGNS[0, state] + second * _SIGNS[1, state])
+            low, high = scores[state], scores[state + HALF]
+            offers[state] = max(int32(low + match), int32(high - match))
+            offers[state + HALF] = max(int32(low - match), int32(high + match))
+            from_high[time, state] = int32(high - match) > int32(low + match)
+            from_high[time, state + HALF] = int32(high + match) > int32(low - match)
+        for state in range(HALF):
+            scores[2 * state], scores[2 * state + 1] = offers[state], offers[state + HALF]
     state = 0
     for time in range(len(pairs) - 1, -1, -1):
         bits[time] = state & 1
         state = (state >> 1) + HALF * from_high[time, (state >> 1) + HALF * (state & 1)]
+    return bits

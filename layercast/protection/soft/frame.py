@@ -1,12 +1,13 @@
 """A packet to a frame that names its own mode, and back."""
 
+import math
 from functools import cache, lru_cache
 
 import numpy as np
 
 from layercast.core.channel import STEPS_PER_NAT, Frame, SoftFrame
 from layercast.core.errors import InputError
-from layercast.core.modes import MAX_PACKET_SIZE, MIN_PACKET_SIZE, MODES, WORD_SIZE, Mode, scatter
+from layercast.core.modes import MAX_PACKET_SIZE, MIN_PACKET_SIZE, MODES, WORD_SIZE, Mode
 from layercast.core.picture import Array
 from layercast.protection.soft import convolutional, ldpc
 
@@ -31,7 +32,7 @@ def wrap(packet: bytes, mode: Mode) -> bytes:
         coded = ldpc.encode(bits, len(body))
     else:
         coded = convolutional.encode(bits, mode.code.rate)
-    body[_places(mode, len(body))[: len(coded)]] = coded
+    body[_places(len(body))[: len(coded)]] = coded
     return mode.prefix + np.packbits(body).tobytes()
 
 
@@ -47,7 +48,7 @@ def unwrap(frame: Frame) -> bytes | None:
     if (mode := _likeliest_mode(ratios, least_evidence)) is None:
         return None
     body, data_bits = ratios[8 * len(mode.prefix) :], 8 * mode.largest_packet(len(ratios) // 8)
-    coded = body[_places(mode, len(body))]
+    coded = body[_places(len(body))]
     if mode.code.family == "ldpc":
         bits = ldpc.decode(coded, data_bits)
     else:
@@ -89,11 +90,9 @@ def _candidates(frame_size: int) -> tuple[list[Mode], Array]:
 
 
 @lru_cache(maxsize=16)
-def _places(mode: Mode, body_bits: int) -> Array:
-    """Where each coded bit goes in the body. The bits of a QAM symbol are not equally safe.
-
-    LDPC does best with its data on the safest, and Viterbi with safe and unsafe ones well mixed.
-    """
-    if mode.code.family == "ldpc":
-        return np.argsort(np.arange(body_bits) % mode.bits_per_symbol, kind="stable")
-    return scatter(body_bits)
+def _places(body_bits: int) -> Array:
+    """Where each coded bit goes: in steps of the golden section, so that neighbours land far apart."""
+    stride = 382 * body_bits // 1000
+    while math.gcd(stride, body_bits) != 1:
+        stride += 1
+    return np.arange(body_bits) * stride % body_bits

@@ -20,7 +20,7 @@ FINER = 4
 CERTAIN = 24 * STEPS_PER_NAT * FINER
 """The strongest message. A column's sum of them fits in 16 bits."""
 
-REACH = 82
+REACH = 78
 """log(1 + exp(-x)) is close to (REACH - x) / 4 in the decoder's steps, until that is zero."""
 
 LANES = 32

@@ -18,13 +18,13 @@ FADES = np.arange(-50, 12, FADE_STEP)
 """The levels, in dB about the mean, at which a packet's own mean power is considered."""
 
 
-def usable_modes(conditions: Sequence[Condition], packet_size: int) -> list[Mode]:
+def usable_modes(conditions: Sequence[Condition], packet_size: int, family: str | None = None) -> list[Mode]:
     """The modes worth planning with, sturdiest first: each is cheaper than the last, and loses more."""
     allowed = {condition.radio.modulation for condition in conditions if condition.radio} - {None}
     offers = sorted(
         (mode.symbols(packet_size), _mean_error_rate(mode, packet_size, conditions), number)
         for number, mode in enumerate(MODES)
-        if not allowed or mode.modulation in allowed
+        if (not allowed or mode.modulation in allowed) and family in (None, mode.code.family)
     )
     usable, to_beat = [], HOPELESS
     for _, rate, number in offers:
