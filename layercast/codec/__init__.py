@@ -1,1 +1,20 @@
 """Pictures to layers, and back."""
+
+from layercast.codec.api import decode, decode_regions, describe, encode, encode_regions, warm_up
+from layercast.codec.options import CodecOptions
+from layercast.codec.regions.segmentation import segment
+from layercast.codec.streams import StreamDecoder, StreamEncoder, encode_stream
+
+__all__ = [
+    "CodecOptions",
+    "StreamDecoder",
+    "StreamEncoder",
+    "decode",
+    "decode_regions",
+    "describe",
+    "encode",
+    "encode_regions",
+    "encode_stream",
+    "segment",
+    "warm_up",
+]

@@ -17,6 +17,11 @@ class Encoding:
     """The weighted mean squared error of showing mid-grey, on a scale where white is 255."""
 
 
+class SourceEncoder(Protocol):
+    def encode(self, size: int | None) -> Encoding:
+        """Layers for a stream of `size` bytes. Whatever does not fit is cut from the end."""
+
+
 class SourceDecoder(Protocol):
     def update(self, chains: Mapping[int, bytes]) -> None:
         """Take all that has arrived of each chain: its layers joined, up to the first missing byte."""
@@ -30,7 +35,7 @@ class SourceCodec(Protocol):
     def kind(self) -> int:
         """The number, below 128, by which a stream names its decoder."""
 
-    def encode(self, image: Array, size: int | None) -> Encoding:
-        """Layers for a stream of `size` bytes. Whatever does not fit is cut from the end."""
+    def encoder(self, image: Array) -> SourceEncoder:
+        """Do the work that serves every size."""
 
     def decoder(self) -> SourceDecoder: ...

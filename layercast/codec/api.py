@@ -1,0 +1,115 @@
+"""The codec's calls on plain bytes."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from layercast.codec.decoder import NativeDecoder
+from layercast.codec.options import CodecOptions
+from layercast.codec.shapes import decode_shapes, encode_shapes
+from layercast.codec.streams import Kind, check_kind, encode_stream
+from layercast.core.errors import FormatError, InputError
+from layercast.core.layer import ROOT_CHAIN, Layer
+from layercast.core.picture import Array, Picture
+from layercast.core.source import Encoding
+from layercast.core.stream import Piece, pack, unpack
+
+
+def encode(image: ArrayLike, size: int | None = None, **options: Any) -> bytes:
+    """A picture as a progressive stream of at most `size` bytes. docs/codec.md lists the options."""
+    return encode_stream(image, size, CodecOptions.from_keywords(**options)).data
+
+
+def decode(data: bytes, scale: int = 1) -> Picture:
+    """The picture in a stream or any prefix past its header, `scale` times smaller each way."""
+    picture = _read_picture(*_unpacked(data)).picture(scale)
+    if picture is None:
+        raise _too_short(data)
+    return picture
+
+
+def encode_regions(labels: ArrayLike) -> bytes:
+    """A map of labels as a progressive stream of outlines. The whole stream is exact."""
+    return pack(Kind.OUTLINES, Encoding((Layer(encode_shapes(labels), (), "outlines"),), 0.0)).data
+
+
+def decode_regions(data: bytes) -> Array:
+    """The full-size map of labels in a stream, of outlines or of a picture, or in any prefix of one."""
+    kind, chains = _unpacked(data)
+    labels = decode_shapes(chains.get(ROOT_CHAIN, b"")) if kind == Kind.OUTLINES else decode(data).regions
+    if labels is None:
+        raise _too_short(data)
+    return labels
+
+
+def describe(data: bytes) -> dict[str, Any]:
+    """What a stream holds, ready for JSON."""
+    kind, chains = _unpacked(data)
+    if kind == Kind.OUTLINES:
+        labels = decode_regions(data)
+        height, width = labels.shape
+        return {
+            "kind": "outlines",
+            "bytes": len(data),
+            "width": width,
+            "height": height,
+            "regions": len(np.unique(labels)),
+        }
+    decoder = _read_picture(kind, chains)
+    header, known = decoder.header, decoder.regions and decoder.regions.known
+    if header is None:
+        raise _too_short(data)
+    facts = {
+        "kind": "picture",
+        "bytes": len(data),
+        "width": header.width,
+        "height": header.height,
+        "channels": header.channels,
+        "bits": header.peak.bit_length(),
+        "bpp": round(8 * len(data) / (header.width * header.height), 4),
+        "levels": header.levels,
+        "order": "resolution" if header.by_resolution else "quality",
+        "weighting": "visual" if header.visual else "mse",
+        "reversible": header.lossless,
+        "regions": len(np.unique(known[0].labels)) if known else 0,
+    }
+    if known:
+        table, outline = known
+        facts |= {
+            "split": len(table.means) > 1,
+            "outline": table.depth.label(outline.done - 1).removeprefix("outline, ")
+            if outline.done
+            else "begun",
+            "outline_levels": table.depth.coarsest + 1,
+            "chains": len(chains),
+        }
+    return facts
+
+
+def warm_up() -> None:
+    """Compile or load every kernel that 8-bit pictures need."""
+    rows, columns = np.indices((32, 32))
+    image = np.stack([rows * columns, rows, columns], axis=2).astype(np.uint8)
+    decode(encode(image, 600, regions=np.hypot(rows - 16, columns - 16) < 9, split="always", outline="exact"))
+
+
+def _unpacked(data: bytes) -> tuple[int, dict[int, bytes]]:
+    if not isinstance(data, bytes | bytearray | memoryview):
+        raise InputError(f"a stream must be bytes, not {type(data).__name__}")
+    unpacked = unpack([Piece(0, bytes(data))])
+    if unpacked is None:
+        raise _too_short(data)
+    return unpacked
+
+
+def _read_picture(kind: int, chains: dict[int, bytes]) -> NativeDecoder:
+    check_kind(kind, Kind.PICTURE)
+    decoder = NativeDecoder()
+    decoder.update(chains)
+    decoder.finish()
+    return decoder
+
+
+def _too_short(data: bytes) -> FormatError:
+    return FormatError(f"the stream is too short: its {len(data)} bytes end inside the header")

@@ -1,0 +1,85 @@
+"""The first bytes of a picture: its size, and how its subbands were made."""
+
+import struct
+from dataclasses import dataclass
+from typing import Self
+
+from layercast.codec.options import MAX_LEVELS
+from layercast.codec.subbands.colour import Rotation
+from layercast.core.errors import FormatError
+from layercast.core.limits import check_picture_size
+
+FIELDS = struct.Struct(">HHBBBB")
+ROTATION = struct.Struct("3b")
+MAX_PLANES = 30
+STEPS_IN_OCTAVE = 16
+FLAGS = ("deep", "lossless", "by_resolution", "visual", "has_regions")
+
+
+@dataclass(frozen=True)
+class Header:
+    width: int
+    height: int
+    channels: int
+    deep: bool
+    """Whether samples have 16 bits."""
+
+    lossless: bool
+    by_resolution: bool
+    visual: bool
+    has_regions: bool
+    levels: int
+    planes: int
+    step_code: int
+    rotation: Rotation
+    mean: tuple[int, ...]
+
+    @property
+    def peak(self) -> int:
+        return 65535 if self.deep else 255
+
+    @property
+    def step(self) -> float:
+        """The size of the lowest bit plane."""
+        return float(2 ** (self.step_code / STEPS_IN_OCTAVE - 1))
+
+    @property
+    def has_alpha(self) -> bool:
+        return self.channels in (2, 4)
+
+    def to_bytes(self) -> bytes:
+        flags = self.channels - 1 + sum(getattr(self, name) << bit for bit, name in enumerate(FLAGS, 2))
+        fields = FIELDS.pack(self.width, self.height, flags, self.levels, self.planes, self.step_code)
+        rotation = ROTATION.pack(*self.rotation) if self.channels >= 3 else b""
+        return fields + rotation + _mean_format(self.channels, self.deep).pack(*self.mean)
+
+    @classmethod
+    def parse(cls, data: bytes) -> Self | None:
+        """None if `data` ends too soon."""
+        if len(data) < FIELDS.size:
+            return None
+        width, height, flags, levels, planes, step_code = FIELDS.unpack_from(data)
+        check_picture_size(height, width)
+        if levels > MAX_LEVELS or planes > MAX_PLANES or flags >> 2 + len(FLAGS):
+            raise FormatError("the stream's header is damaged")
+        channels = flags % 4 + 1
+        named = {name: bool(flags >> bit & 1) for bit, name in enumerate(FLAGS, 2)}
+        mean_at = FIELDS.size + (ROTATION.size if channels >= 3 else 0)
+        mean_format = _mean_format(channels, named["deep"])
+        if len(data) < mean_at + mean_format.size:
+            return None
+        return cls(
+            width,
+            height,
+            channels,
+            levels=levels,
+            planes=planes,
+            step_code=step_code,
+            rotation=ROTATION.unpack_from(data, FIELDS.size) if channels >= 3 else (0, 0, 0),
+            mean=mean_format.unpack_from(data, mean_at),
+            **named,
+        )
+
+
+def _mean_format(channels: int, deep: bool) -> struct.Struct:
+    return struct.Struct(f">{channels}{'H' if deep else 'B'}")

@@ -1,0 +1,42 @@
+"""Callers' arrays to the one form that the codec works on."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from layercast.core.errors import InputError
+from layercast.core.limits import check_picture_size
+from layercast.core.picture import Array
+
+MOST_CHANNELS = 4
+
+
+def as_pixels(image: ArrayLike) -> Array:
+    """A contiguous (H, W, channels) array of uint8 or uint16, converted where that is unambiguous."""
+    pixels = np.asarray(image)
+    if pixels.dtype.kind not in "buif" or pixels.ndim not in (2, 3):
+        found = f"shape {pixels.shape} and type {pixels.dtype}" if pixels.ndim else type(image).__name__
+        raise InputError(f"a picture must be an array of numbers, (H, W) or (H, W, channels), not {found}")
+    if pixels.ndim == 2:
+        pixels = pixels[..., None]
+    if pixels.shape[2] > MOST_CHANNELS and pixels.shape[0] <= MOST_CHANNELS:
+        pixels = np.moveaxis(pixels, 0, 2)
+    if not 1 <= pixels.shape[2] <= MOST_CHANNELS:
+        raise InputError(f"a picture has 1 to {MOST_CHANNELS} channels, but this has shape {pixels.shape}")
+    check_picture_size(*pixels.shape[:2])
+    return np.ascontiguousarray(_as_samples(pixels))
+
+
+def _as_samples(pixels: Array) -> Array:
+    if pixels.dtype.kind == "u" and pixels.itemsize <= 2:
+        return pixels.astype(np.uint8 if pixels.itemsize == 1 else np.uint16, copy=False)
+    if pixels.dtype.kind == "b":
+        return pixels.astype(np.uint8) * np.uint8(255)
+    least, most = pixels.min(), pixels.max()
+    if pixels.dtype.kind == "f" and least >= 0 and most <= 1:
+        return np.asarray(np.rint(pixels * 255.0), np.uint8)
+    if least >= 0 and most <= 255 and (pixels == np.rint(pixels)).all():
+        return pixels.astype(np.uint8)
+    raise InputError(
+        f"cannot tell what is white in a {pixels.dtype} picture with values from {least} to {most}: "
+        "give uint8, uint16, or floats from 0 to 1"
+    )

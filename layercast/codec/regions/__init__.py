@@ -1,0 +1,1 @@
+"""Choosing regions, and what each is given."""

@@ -1,0 +1,52 @@
+"""Giving regions their chains of layers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from layercast.codec.regions.labels import Regions
+from layercast.codec.regions.table import FIRST_PICTURE_CHAIN, HIDDEN
+from layercast.codec.subbands.encoding import Strand
+from layercast.core.layer import MAX_CHAINS
+from layercast.core.picture import Array
+
+PICTURE_CHAINS = MAX_CHAINS - FIRST_PICTURE_CHAIN
+USUAL_CHAINS = 6
+"""A chain costs headers and learning, so beyond this many the smaller regions of a priority share one."""
+
+
+class Chains(NamedTuple):
+    of_region: Array
+    strands: list[Strand]
+
+
+def assign_chains(regions: Regions, most: int = USUAL_CHAINS) -> Chains:
+    """Chains rise with priority. Their weights average 1 over the pixels that are sent."""
+    areas, sent = regions.areas, np.flatnonzero(regions.weights)
+    weights = np.zeros(len(areas))
+    weights[sent] = _few_weights(regions.weights[sent])
+    weights /= max(float(weights @ areas), 1e-300) / max(areas[sent].sum(), 1)
+    groups = {weight: sent[weights[sent] == weight].tolist() for weight in np.unique(weights[sent])}
+    alone: list[list[int]] = []
+    for region in sent[np.argsort(-areas[sent], kind="stable")[:most]].tolist():
+        if len(groups) + len(alone) < most and len(groups[weights[region]]) > 1:
+            groups[weights[region]].remove(region)
+            alone.append([region])
+    of_region, strands = np.full(len(areas), HIDDEN, np.uint8), []
+    ordered = sorted([*alone, *groups.values()], key=lambda group: (weights[group[0]], -areas[group].sum()))
+    for chain, group in enumerate(ordered, FIRST_PICTURE_CHAIN):
+        of_region[group] = chain
+        name = f"region {regions.labels[group[0]]}" + (
+            f" and {len(group) - 1} more" if len(group) > 1 else ""
+        )
+        strands.append(Strand(chain, float(weights[group[0]]), name))
+    return Chains(of_region, strands)
+
+
+def _few_weights(weights: Array) -> Array:
+    """The weights over their largest, rounded on a logarithmic scale if there are more than chains."""
+    logs = np.log(weights) - np.log(weights.max())
+    if len(np.unique(logs)) > PICTURE_CHAINS:
+        spacing = logs.min() / (PICTURE_CHAINS - 1)
+        logs = np.rint(logs / spacing) * spacing
+    return np.asarray(np.exp(logs).clip(1e-30))

@@ -1,0 +1,71 @@
+"""Callers' labels and priorities to regions numbered from 0."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from layercast.core.errors import InputError
+from layercast.core.limits import MAX_REGIONS, check_picture_size
+from layercast.core.picture import Array
+
+LABEL_RANGE = np.iinfo(np.int32)
+
+
+class Regions(NamedTuple):
+    index: Array  # type: ignore[assignment]
+    """Each pixel's region, as uint16."""
+
+    labels: Array
+    """Each region's label, rising. A label's transparent pixels are a second region with that label."""
+
+    weights: Array
+    """Each region's priority, 0 if it is never sent."""
+
+    transparent: Array
+
+    @property
+    def areas(self) -> Array:
+        return np.bincount(self.index.reshape(-1), minlength=len(self.labels))
+
+
+def as_labels(labels: ArrayLike) -> Array:
+    array = np.asarray(labels)
+    if array.ndim != 2 or array.dtype.kind not in "buif":
+        raise InputError(
+            f"regions must be an (H, W) array of labels, not shape {array.shape} of {array.dtype}"
+        )
+    check_picture_size(*array.shape)
+    if array.dtype.kind == "f" and not (array == np.rint(array)).all():
+        raise InputError("regions must be whole numbers, but these have fractions or NaN")
+    if array.min() < LABEL_RANGE.min or array.max() > LABEL_RANGE.max:
+        raise InputError(f"labels must fit 32 signed bits, but these run from {array.min()} to {array.max()}")
+    return array.astype(np.int32)
+
+
+def number_regions(labels: Array, priority: Mapping[int, float], transparent: Array | None = None) -> Regions:
+    keys = labels.astype(np.int64) * 2 + (0 if transparent is None else transparent)
+    distinct = np.unique(keys)
+    if len(distinct) > MAX_REGIONS:
+        raise InputError(f"{len(distinct)} regions are more than the limit of {MAX_REGIONS}")
+    values, is_transparent = distinct >> 1, distinct % 2 == 1
+    known = dict.fromkeys(values.tolist())
+    for label in priority:
+        if label not in known:
+            listed = ", ".join(map(str, list(known)[:8])) + (", ..." if len(known) > 8 else "")
+            raise InputError(f"a priority is given for region {label!r}, but the labels are {listed}")
+    weights = np.array([float(priority.get(label, 1)) for label in values.tolist()])
+    if not weights.any():
+        raise InputError("every region has priority 0, so there is nothing to send")
+    return Regions(
+        np.searchsorted(distinct, keys).astype(np.uint16), values, weights * ~is_transparent, is_transparent
+    )
+
+
+def label_map(labels: Array, index: Array) -> Array:
+    """Regions' numbers back to the caller's labels, in the narrowest usual type."""
+    fitting = (
+        kind for kind in (np.uint8, np.uint16) if labels.min() >= 0 and labels.max() <= np.iinfo(kind).max
+    )
+    return np.asarray(labels.astype(next(fitting, np.int32))[index])

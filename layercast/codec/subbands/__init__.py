@@ -1,0 +1,1 @@
+"""The interiors of regions: colour, lifting and bit planes."""

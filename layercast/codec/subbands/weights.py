@@ -1,0 +1,52 @@
+"""How much each band matters: the factor that takes its coefficients to the integers that are coded."""
+
+from math import exp, log2
+from typing import NamedTuple
+
+from layercast.codec.header import Header
+from layercast.codec.subbands.layout import LOW_PASS, Band
+
+PIXELS_PER_DEGREE = 48
+PEAK_FREQUENCY = 8.0
+CHROMA_ACUITY = 0.6
+"""The eye resolves colour to about this share of the frequency that it resolves brightness."""
+
+
+class BandWeight(NamedTuple):
+    factor: float
+    lowest_plane: int
+    """Lossless bands are weighted by a shift, which leaves nothing to code in the planes below it."""
+
+    error: float
+    """The weighted squared error in the picture for each squared unit of the coded integers."""
+
+
+def band_weight(header: Header, band: Band) -> BandWeight:
+    is_chroma = header.channels >= 3 and band.component in (1, 2)
+    sensitivity = _sensitivity(band, is_chroma) if header.visual else 1.0
+    if not header.lossless:
+        return BandWeight(sensitivity / header.step, 0, header.step**2)
+    colour_norm = 1.0 if header.channels < 3 or band.component == 3 else 0.83 if is_chroma else 1.73
+    norm = _reversible_norm(band) * colour_norm * sensitivity
+    shift = max(0, round(log2(norm / 0.85)))
+    return BandWeight(2.0**shift, shift, norm**2 / 4**shift)
+
+
+def _sensitivity(band: Band, is_chroma: bool) -> float:
+    """Mannos and Sakrison's contrast sensitivity at the band's centre, held at 1 below its peak."""
+
+    def response(cycles_per_degree: float) -> float:
+        return (0.0192 + 0.114 * cycles_per_degree) * exp(-float((0.114 * cycles_per_degree) ** 1.1))
+
+    if band.orientation == LOW_PASS:
+        return 1.0
+    frequency = 0.75 * PIXELS_PER_DEGREE / 2**band.level * (2**0.5 if band.orientation == 3 else 1)
+    frequency /= CHROMA_ACUITY if is_chroma else 1
+    return response(max(frequency, PEAK_FREQUENCY)) / response(PEAK_FREQUENCY)
+
+
+def _reversible_norm(band: Band) -> float:
+    """The length of the band's synthesis functions under the 5/3 wavelet."""
+    size = 2.0**band.level
+    low, high = (2 * size**2 + 1) / (3 * size), (3 * size**2 + 11) / (16 * size)
+    return float(((high if band.orientation & 1 else low) * (high if band.orientation & 2 else low)) ** 0.5)
