@@ -1,5 +1,6 @@
 """The table of regions and their outline as layers: the coarse part in the root chain, the rest beside it."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -49,7 +50,7 @@ def send_outline(pixels: Array, header: Header, table: RegionTable, tracing: Tra
             outline.code_stage(symbols)
             ends.append(settled_size(symbols.coder))
         data = codeword(symbols.coder)
-        parts += [(chain, data[start:end]) for start, end in zip(ends, ends[1:], strict=False)]
+        parts += [(chain, data[start:end]) for start, end in pairwise(ends)]
     sent = SentOutline(table, outline, [], [])
     price = _contrast(pixels, header, tracing.exact) / tracing.exact.size
     misplaced = [
