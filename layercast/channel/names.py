@@ -32,6 +32,7 @@ STAGES: dict[str, Any] = {
 }
 MODEMS = (GaussianNoise, Rayleigh, Rician)
 WORD_KEYS = ("modulation", "fading")
+SPELLINGS = {"fading=doppler=": "doppler=", "qam16": "16qam", "qam64": "64qam"}
 UNITS = {"snr": "db", "ebn0": "db", "ms": "ms", "jitter": "ms"}
 
 # A plus joins stages only ahead of a name: it may also sit in a number or in a trace's file name.
@@ -73,8 +74,10 @@ def _settings(kind: Any, arguments: str) -> dict[str, object]:
     if arguments and not keys:
         raise InputError("it takes no settings")
     settings: dict[str, object] = {}
-    items = arguments.lower().replace("fading=doppler=", "doppler=").split(",")
-    for place, item in enumerate(filter(str.strip, items)):
+    arguments = arguments.lower()
+    for spelling, usual in SPELLINGS.items():
+        arguments = arguments.replace(spelling, usual)
+    for place, item in enumerate(filter(str.strip, arguments.split(","))):
         key, equals, value = (part.strip() for part in item.partition("="))
         if not equals:
             if place > 0:

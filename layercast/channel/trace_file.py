@@ -12,8 +12,9 @@ from layercast.core.errors import InputError
 from layercast.core.picture import Array
 
 MAX_FILE_SIZE = 64 << 20
-_FLAGS = re.compile(r"[01]+|[01][.,]0+|true|false")
-_NUMBER = re.compile(r"[-+]?[\d.,]*\d(e[-+]?\d+)?")
+_FLAGS = re.compile(r"[01]+|[01]([.,]0*)?(e[-+]?0+)?|true|false")
+_VALUE = re.compile(r"[-+]?([\d.,]+(e[-+]?\d+)?|inf|infinity)?|true|false|nan?|n/a|null|none|#\S+")
+_COMMENT = re.compile(r"#(?!n/a|div/0!|value!|ref!|num!|name\?).*|^```.*")  # Not a spreadsheet's errors.
 _LOSS_HEADING = re.compile(r"(?<![a-z])(lost|loss|drop|dropped|missed|missing)(?![a-z])")
 _ARRIVAL_HEADING = re.compile(r"(is.)?(received|delivered|arrived|success|ok|rx|ack|acked)")
 
@@ -26,7 +27,7 @@ class _Row(NamedTuple):
 def read_trace(name: str) -> Array:
     """One flag a packet, true where it was lost."""
     rows = _rows(_read_text(name))
-    first = next((index for index, row in enumerate(rows) if _is_data(row)), len(rows))
+    first = next((index for index, row in enumerate(rows) if _is_data(row, len(rows[-1].cells))), len(rows))
     headings, rows = rows[first - 1].cells if first else [], rows[first:]
     if not rows:
         raise InputError("the file holds no 0 (received) or 1 (lost)")
@@ -60,7 +61,7 @@ def _read_text(name: str) -> str:
 
 def _rows(text: str) -> list[_Row]:
     """The lines that hold anything but a comment, cut into cells."""
-    lines = [line.partition("#")[0] for line in text.splitlines()]
+    lines = [_COMMENT.sub("", line) for line in text.splitlines()]
     body = "\n".join(lines[len(lines) // 2 :])
     mark = next((mark for mark in ";\t|," if mark in body), None)
     if mark == "," and re.fullmatch(r"(\s*[01],00+$)*\s*", body, re.MULTILINE):
@@ -69,14 +70,11 @@ def _rows(text: str) -> list[_Row]:
     return [row for row in rows if any(row.cells)]
 
 
-def _is_data(row: _Row) -> bool:
-    """A title may hold numbers, but it holds more words."""
-    cells = [cell for cell in row.cells if cell]
-    if len(cells) == 1 and _NUMBER.fullmatch(cells[0]):
+def _is_data(row: _Row, width: int) -> bool:
+    """Not a title or headings. A missing value counts as data, so that it is refused and not skipped."""
+    if len(row.cells) == width and any(map(_FLAGS.fullmatch, row.cells)):
         return True
-    flags = sum(bool(_FLAGS.fullmatch(cell) or _NUMBER.fullmatch(cell)) for cell in cells)
-    described = any(_LOSS_HEADING.search(cell) for cell in cells) and len(cells) > 2 * flags
-    return flags > 0 and not described and any(_FLAGS.fullmatch(cell) for cell in cells)
+    return all(map(_VALUE.fullmatch, row.cells))
 
 
 def _loss_column(rows: list[_Row], headings: list[str]) -> list[_Row]:

@@ -9,12 +9,12 @@ from functools import partial
 from layercast.core.errors import BudgetError, InputError, unknown_name
 
 _SECONDS = {
-    **dict.fromkeys(("", "s", "sec", "secs", "second", "seconds"), 1.0),
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
     **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60.0),
     **dict.fromkeys(("h", "hr", "hour", "hours"), 3600.0),
     "ms": 0.001,
 }
-_AMOUNT = re.compile(r"(\d+\.?\d*|\.\d+)\s*([a-z]+|$)\s*")
+_AMOUNT = re.compile(r"(\d+\.?\d*|\.\d+)\s*([a-z]+)\s*")
 
 
 @dataclass(frozen=True)
@@ -49,14 +49,14 @@ class Preset:
 def parse_duration(duration: str | float) -> float:
     """Seconds, from a number of them or from text such as "60s", "500ms" or "1h30m"."""
     seconds = math.nan
-    if isinstance(duration, str):
-        text = duration.strip().lower()
+    try:
+        seconds = float(duration)
+    except ValueError:
+        text = str(duration).strip().lower()
         if not _AMOUNT.sub("", text):
             seconds = sum(
                 float(number) * _SECONDS.get(unit, math.nan) for number, unit in _AMOUNT.findall(text)
             )
-    else:
-        seconds = float(duration)
     if not 0 < seconds < math.inf:
         raise InputError(f"{duration!r} is not a time above zero, such as 60s, 500ms, 2min or 1h30m")
     return seconds
