@@ -37,7 +37,7 @@ class LayerPlan:
     start: int
     size: int
     parity: int
-    """Bytes of parity across packets that come with it."""
+    """Bytes of parity across packets that cover it. Under a window they also cover all before it."""
 
     inner: str
     """The code inside its packets, or "" for none."""

@@ -31,13 +31,14 @@ def report(
 
 
 def _codes(layout: Layout) -> Iterator[tuple[int, int, int, InnerCode]]:
-    """Source rows, parity rows, width and inner code."""
+    """Source rows, the parity rows that cover them, width and inner code."""
     if isinstance(layout, Columns):
         for rows, width in layout.blocks:
             yield rows, layout.row_count - rows, width, layout.inner
     else:
-        for sources, parity, inner in layout.stages:
-            yield sources, parity, payload_width(inner, layout.lanes), inner
+        for index, (sources, _, inner) in enumerate(layout.stages):
+            covering = layout.stages[index : None if layout.joint else index + 1]
+            yield sources, sum(stage.parity for stage in covering), payload_width(inner, layout.lanes), inner
 
 
 def _label(spans: Sequence[Span], start: int, end: int) -> str:

@@ -73,11 +73,9 @@ def _columns(problem: Problem, goal: Goal) -> _Candidates:
 
 
 def _auto(problem: Problem, goal: Goal) -> _Candidates:
-    """A window repairs all that a layer would. It beats columns at the end only through its inner codes."""
-    if goal == "progress" or len(problem.inners) > 1:
-        yield from _window(problem, goal)
+    """A window repairs all that layers or one code would. Only columns can beat it, and only at the end."""
+    yield from _window(problem, goal)
     if goal == "final":
-        yield from _equal(problem, goal)
         yield from _columns(problem, goal)
 
 

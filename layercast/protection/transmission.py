@@ -106,7 +106,8 @@ class Transmission:
             self._senseless = True
         if manifest := self._assembly.manifest:
             runs = _joined(list(self._assembly.stretches(manifest)), manifest)
-            self._runs = runs if runs and _reads_past_holes(*runs[0]) else runs[:1]
+            prefix = [run for run in runs[:1] if run[0].start == 0]
+            self._runs = runs if prefix and _reads_past_holes(*prefix[0]) else prefix
 
 
 def _joined(stretches: list[Stretch], manifest: Manifest) -> list[tuple[range, list[Stretch]]]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import fields, replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from layercast.codec import StreamEncoder
@@ -90,7 +91,9 @@ class Sender:
             allocation = self._scheme.allocate(stream, budget, self._conditions, self._goal)
             if allocation.capacity >= len(stream.data):
                 break
-            stream = _encoded(encoder, allocation.capacity)
+            planned_on, stream = stream, _encoded(encoder, allocation.capacity)
+            if _alike(planned_on, stream):
+                break
         return stream, allocation
 
     def _too_small(self, encoder: StreamEncoder, budget: Budget) -> BudgetError:
@@ -121,3 +124,9 @@ def _encoded(encoder: StreamEncoder, size: int) -> Stream:
         return encoder.stream(size)
     except BudgetError as error:
         raise _NoPictureError from error
+
+
+def _alike(longer: Stream, shorter: Stream) -> bool:
+    """Whether a plan made for one suits the other: within about 0.1 dB all the way."""
+    lengths = np.linspace(0, len(shorter.data), 17)
+    return np.allclose(longer.distortion(lengths), shorter.distortion(lengths), rtol=0.025)

@@ -5,7 +5,8 @@ units to the stream, and is worth the distortion that those remove times the cha
 """
 
 from collections import Counter
-from math import isqrt
+from itertools import pairwise
+from math import inf, isqrt
 
 import numpy as np
 
@@ -28,7 +29,8 @@ def best_columns(problem: Problem, carrier: int) -> Columns:
     left = problem.distortion(np.arange(groups * most + 1) * width / groups)
     by_group = _best_heights(left, chances, heights, groups)
     by_column = [by_group[column * groups // width] for column in range(width)]
-    return Columns(problem.lanes, problem.rows(carrier), _blocks(by_column, problem), problem.inners[carrier])
+    blocks = _fewer_blocks(_blocks(by_column, problem), chances, problem)
+    return Columns(problem.lanes, problem.rows(carrier), blocks, problem.inners[carrier])
 
 
 def _best_heights(left: Array, chances: Array, heights: range, groups: int) -> list[int]:
@@ -60,3 +62,27 @@ def _blocks(by_column: list[int], problem: Problem) -> tuple[Block, ...]:
         if holds_manifest(blocks, problem.lanes):
             return blocks
         by_column[blocks[0].width] = blocks[0].rows
+
+
+def _fewer_blocks(blocks: tuple[Block, ...], chances: Array, problem: Problem) -> tuple[Block, ...]:
+    """Each block takes room in the manifest, so join neighbours, or all of them, if that pays."""
+
+    def expected_distortion(blocks: tuple[Block, ...]) -> float:
+        if not holds_manifest(blocks, problem.lanes):
+            return inf
+        left = problem.distortion(np.cumsum([0] + [rows * width for rows, width in blocks]), len(blocks))
+        return float(left[0] + (left[1:] - left[:-1]) @ chances[[block.rows - 1 for block in blocks]])
+
+    while True:
+        joined = [
+            (*blocks[:index], Block(rows, one.width + other.width), *blocks[index + 2 :])
+            for index, (one, other) in enumerate(pairwise(blocks))
+            for rows in {one.rows, (one.rows + other.rows) // 2, other.rows}
+        ]
+        if (best := min([blocks, *joined], key=expected_distortion)) is blocks:
+            width = sum(block.width for block in blocks)
+            return min(
+                [blocks, *((Block(rows + 1, width),) for rows in range(len(chances)))],
+                key=expected_distortion,
+            )
+        blocks = best

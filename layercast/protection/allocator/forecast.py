@@ -51,7 +51,7 @@ def _lane_reach(layout: Layout, condition: Condition) -> Array:
     if isinstance(layout, Stages):
         inners = list(dict.fromkeys(stage.inner for stage in layout.stages))
         stages = [(sources, parity, inners.index(inner)) for sources, parity, inner in layout.stages]
-        return reach(stages, _chains(inners, condition, layout.lanes), np.ones(1), layout.joint)[0]
+        return reach(stages, _chains(inners, condition, layout.lanes), np.ones(1), layout.joint).ravel()
     return np.concatenate(list(_block_reaches(layout, _chains([layout.inner], condition, layout.lanes))))
 
 

@@ -55,10 +55,10 @@ def reach(
 
 @step
 def _pass_forwards(slots: Array, chains: Array, deficits: Array, first_lost: Array, whole: Array) -> None:
-    """Find the chance that each source is lost at deficit zero, by state, and of no deficit after each row."""
+    """The chance that each source is lost at deficit zero, by state, and of no deficit after each row."""
     good, bad = deficits[0], deficits[1]
-    for deficit in range(len(good)):
-        good[deficit] = bad[deficit] = 0.0
+    for index in range(len(good)):
+        good[index] = bad[index] = 0.0
     start = chains[slots[_CARRIER, 0]]
     bad[0] = start[_TO_BAD] / (start[_TO_BAD] + start[_TO_GOOD])
     good[0] = 1 - bad[0]
@@ -104,8 +104,8 @@ def _pass_backwards(
 ) -> None:
     """Find the chance of each length of prefix. `returns` is that of a deficit's being made up in time."""
     good, bad = returns[0], returns[1]
-    for deficit in range(len(good)):
-        good[deficit] = bad[deficit] = 0.0
+    for index in range(len(good)):
+        good[index] = bad[index] = 0.0
     source, parity_to_come, weight = len(first_lost), 0, 0.0
     prefixes[source] = 0.0
     for row in range(len(whole) - 1, -1, -1):

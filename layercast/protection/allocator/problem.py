@@ -46,6 +46,7 @@ class Problem:
         self.widths = [payload_width(inner, self.lanes) for inner in self.inners]
         _check_size(amount // min(self.costs), max(self.widths))
         self.chains, self.chances = _merged(carriers, conditions, self.lanes)
+        self.score = cache(self._find_score)
         self._gains, self._moments = cache(self._find_gains), cache(self._find_moments)
 
     def rows(self, carrier: int) -> int:
@@ -56,7 +57,13 @@ class Problem:
         lengths = np.multiply(carried, self.lanes) - manifest_size(blocks)
         return self.stream.distortion(np.minimum(lengths, len(self.stream.data)))
 
-    def score(self, draft: Draft, goal: Goal, joint: bool = True) -> float:
+    def work(self, draft: Draft, goal: Goal) -> int:
+        """Roughly the microseconds that `score` takes."""
+        sources, parity = sum(stage[0] for stage in draft), sum(stage[1] for stage in draft)
+        passes = 2 if goal == "final" else 3 if self.lanes == 1 else _LOOKS // 2
+        return 20 + len(draft) + len(self.chances) * passes * (sources + 8) * (parity + 8) // 700
+
+    def _find_score(self, draft: Draft, goal: Goal, joint: bool = True) -> float:
         """Expected quality in dB, up to a constant."""
         sources = b"".join(bytes([carrier]) * count for count, _, carrier in draft)
         blocks = len({self.widths[carrier] for *_, carrier in draft}) if joint else len(draft)
@@ -71,12 +78,12 @@ class Problem:
         return FINAL_SHARE * _quality(blank - removed @ known[-1]) + (1 - FINAL_SHARE) * along
 
     def _find_gains(self, carriers: bytes, blocks: int) -> tuple[float, Array, Array]:
-        """For source rows with these carriers: the distortion before any, and what each removes, also in dB."""
+        """For these source rows: the distortion before any, and what each removes, also in dB."""
         left = self.distortion(np.cumsum([0, *(self.widths[carrier] for carrier in carriers)]), blocks)
         return float(left[0]), -np.diff(left), -10 * np.diff(np.log10(left + LEAST_DISTORTION))
 
     def _find_moments(self, carriers: bytes) -> tuple[Array, Array]:
-        """For rows with these carriers: the moments to look at, ending with the last, and the share of each."""
+        """For these rows: the moments to look at, ending with the last, and the share of each."""
         rows = len(carriers)
         passed = (np.cumsum([self.costs[carrier] for carrier in carriers]) / self.allowance) ** PACE
         if self.lanes == 1:

@@ -1,20 +1,22 @@
 """From a budget to a problem. On a radio, that may mean choosing the size of packets."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 
 from layercast.core.channel import Condition
-from layercast.core.modes import MODES
+from layercast.core.modes import MAX_PACKET_SIZE, MODES
 from layercast.core.scheme import Budget
 from layercast.core.stream import Stream
 from layercast.protection.allocator.carriers import LEAST_WIDTH, amount, carriers_for
 from layercast.protection.allocator.equal import equal_offers
 from layercast.protection.allocator.problem import Problem
+from layercast.protection.inner import RadioCode
 from layercast.protection.packet import MAX_LANES, overhead
 
 _LEAST_SIZE = LEAST_WIDTH + overhead(0, MAX_LANES, guarded=True)
 _SIZES = (256, 512, 1024, 2048)
 _LEAST_PACKETS = 16
-"""Fewer would leave little to show along the way, so they are taken only where packets would be small."""
+"""Packets are not lengthened until there are fewer than this, which would leave little to show early."""
 
 
 def most_bytes(budget: Budget) -> int:
@@ -34,10 +36,20 @@ def pose_problem(
         return at(budget.packet_size)
     # Long codes work in more noise and spend less on headers, but short packets ride out fades.
     first = at(min(max(amount(budget) // 32, _LEAST_SIZE), _SIZES[0]))
-    ((_, _, carrier),) = equal_offers(first)[0].draft
-    total = amount(budget) * first.inners[carrier].packet_size // first.costs[carrier]
-    counts = {
-        max(-(-total // size), _LEAST_PACKETS) for size in _SIZES[1:] if total > _SIZES[0] * _LEAST_PACKETS
-    }
-    problems = [first, *(at(total // count) for count in sorted(counts))]
-    return max(problems, key=lambda problem: equal_offers(problem)[0].score)
+    size, count = _filling(first)
+    longer = [each for each in _SIZES[1:] if size * count >= each * _LEAST_PACKETS]
+    best = max([first, *map(at, longer)], key=_equal_score)
+    return max(best, at(_filling(best)[0]), key=_equal_score)
+
+
+def _equal_score(problem: Problem) -> float:
+    return equal_offers(problem)[0].score
+
+
+def _filling(problem: Problem) -> tuple[int, int]:
+    """The size and number of packets that leave no symbols over, in the mode of the best equal plan."""
+    ((_, _, carrier),) = equal_offers(problem)[0].draft
+    inner, count = problem.inners[carrier], problem.rows(carrier) * problem.lanes
+    assert isinstance(inner, RadioCode)
+    sizes = range(inner.packet_size, MAX_PACKET_SIZE + 1)
+    return sizes[bisect_right(sizes, problem.amount // count, key=inner.mode.symbols) - 1], count
