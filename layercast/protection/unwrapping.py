@@ -28,12 +28,15 @@ class Unwrapper:
         if (checked := _checked(frame)) is None:
             return Reason.NOT_A_FRAME
         data = harden(checked)
+        is_soft = isinstance(checked, SoftFrame)
+        if (is_soft or named_mode(data)) and (found := _from_radio(checked, data)):
+            return found
         packet = read_packet(data)
         if isinstance(packet, Packet):
             return Unwrapped(packet, ByteCode(len(data), 0) if packet.guarded else Bare(len(data)), False)
         if packet not in (Reason.CHECKSUM, Reason.VERSION):
             return packet
-        return _from_radio(checked, data) or self._from_byte_code(data) or packet
+        return self._from_byte_code(data) or (None if is_soft else _from_radio(data, data)) or packet
 
     def _from_byte_code(self, data: bytes) -> Unwrapped | None:
         for strength in self._strengths:

@@ -14,7 +14,7 @@ _LAYER_GROWTHS = (1.4, 1.8, 2.5, 5.0)
 _LEAST_GAIN = 1e-4
 
 # The search ends when its work is spent. One unit takes about a microsecond, but no clock is read.
-_LEAST_WORK, _MOST_WORK = 120_000, 1_500_000
+_LEAST_WORK, _MOST_WORK = 70_000, 1_500_000
 _WORK_A_PACKET_SQUARED = 15
 
 

@@ -13,12 +13,12 @@ import numpy as np
 
 from layercast.core.kernel import lean_kernel, step
 from layercast.core.picture import Array
-from layercast.protection.codes.field import INVERSE, ORDER, PRODUCT
-from layercast.protection.codes.vector import MULTIPLES, VECTOR_SIZE, add_vector_multiple
+from layercast.protection.codes.field import INVERSE, PRODUCT
+from layercast.protection.codes.vector import MULTIPLES, VECTOR_SIZE, add_multiple
 
 MAX_ROWS = 256
 
-_CAUCHY = INVERSE[np.bitwise_xor.outer(np.arange(MAX_ROWS), np.arange(MAX_ROWS))]
+_CAUCHY = [INVERSE[row ^ np.arange(MAX_ROWS)].tobytes() for row in range(MAX_ROWS)]
 
 
 class Cover(NamedTuple):
@@ -38,28 +38,28 @@ def make_parity(sources: Array, covers: Sequence[Cover]) -> Array:
 
 
 def repair(sources: Array, known: Array, covers: Sequence[Cover], parity: Array) -> None:
-    """Fill in every source that the parity determines, and mark it known. The others must be zero."""
-    coefficients = _coefficients(covers, len(sources))
-    missing = np.flatnonzero(~known)
-    start, width = _whole_vectors(len(missing)), sources.shape[1]
-    remainders = _padded(parity)
-    _add_products(remainders, coefficients, _padded(sources), MULTIPLES)
-    system = np.concatenate([_padded(coefficients[:, missing]), remainders], axis=1)
-    _eliminate(system, len(missing), MULTIPLES, PRODUCT, INVERSE)
-    solved = system[np.count_nonzero(system[:, :start], axis=1) == 1]
-    found = missing[solved[:, :start].nonzero()[1]]
-    sources[found], known[found] = solved[:, start : start + width], True
+    """Fill in every source that the parity determines, and mark it known. Unknown ones must be zero."""
+    missing, width = (~known).nonzero()[0], sources.shape[1]
+    # Each row of the system is the parity, and then its coefficients for the missing sources.
+    system = np.zeros((len(covers), _whole_vectors(width) + _whole_vectors(len(missing))), np.uint8)
+    system[:, :width] = parity
+    padded, known_now = _padded(sources), known.copy()
+    _solve(
+        system, _coefficients(covers, len(sources)), padded, known_now, missing, MULTIPLES, PRODUCT, INVERSE
+    )
+    sources[:], known[:] = padded[:, :width], known_now
 
 
 def _coefficients(covers: Sequence[Cover], count: int) -> Array:
-    matrix = np.zeros((len(covers), count), np.uint8)
-    for target, (row, first, end) in zip(matrix, covers, strict=True):
-        target[first:end] = (_CAUCHY[row] if row < MAX_ROWS else _random_row(row))[first:end]
-    return matrix
+    rows = [
+        (bytes(first) + (_CAUCHY[row] if row < MAX_ROWS else _random_row(row))[first:end]).ljust(count, b"\0")
+        for row, first, end in covers
+    ]
+    return np.frombuffer(b"".join(rows), np.uint8).reshape(len(covers), count)
 
 
-def _random_row(row: int) -> Array:
-    return np.frombuffer(shake_128(row.to_bytes(4)).digest(MAX_ROWS), np.uint8) % ORDER + 1
+def _random_row(row: int) -> bytes:
+    return shake_128(row.to_bytes(4)).digest(MAX_ROWS).replace(b"\0", b"\1")
 
 
 def _whole_vectors(width: int) -> int:
@@ -72,26 +72,20 @@ def _padded(rows: Array) -> Array:
     return padded
 
 
-@step
-def _add_multiple(target: Array, source: Array, multiples: Array) -> None:
-    for offset in range(0, len(target), VECTOR_SIZE):
-        add_vector_multiple(target, source, multiples, offset)
-
-
 @lean_kernel
 def _add_products(targets: Array, coefficients: Array, sources: Array, multiples: Array) -> None:
     for source in range(len(sources)):
         for target in range(len(targets)):
             factor = coefficients[target, source]
             if factor:
-                _add_multiple(targets[target], sources[source], multiples[factor])
+                add_multiple(targets[target], sources[source], multiples[factor])
 
 
-@lean_kernel
-def _eliminate(system: Array, unknowns: int, multiples: Array, product: Array, inverse: Array) -> None:
-    """Gauss-Jordan elimination on the first columns."""
+@step
+def _eliminate(system: Array, columns: range, multiples: Array, product: Array, inverse: Array) -> None:
+    """Gauss-Jordan elimination on these columns."""
     rank = 0
-    for column in range(unknowns):
+    for column in columns:
         donor = rank
         while donor < len(system) and system[donor, column] == 0:
             donor += 1
@@ -100,8 +94,35 @@ def _eliminate(system: Array, unknowns: int, multiples: Array, product: Array, i
         pivot = system[rank]
         # Adding a multiple of the donor, even to itself, brings the pivot to 1 with no swap.
         factor = product[pivot[column] ^ 1, inverse[system[donor, column]]]
-        _add_multiple(pivot, system[donor], multiples[factor])
+        add_multiple(pivot, system[donor], multiples[factor])
         for row in range(len(system)):
             if row != rank and system[row, column]:
-                _add_multiple(system[row], pivot, multiples[system[row, column]])
+                add_multiple(system[row], pivot, multiples[system[row, column]])
         rank += 1
+
+
+@lean_kernel
+def _solve(
+    system: Array,
+    coefficients: Array,
+    sources: Array,
+    known: Array,
+    missing: Array,
+    multiples: Array,
+    product: Array,
+    inverse: Array,
+) -> None:
+    width = sources.shape[1]
+    _add_products(system, coefficients, sources, multiples)
+    for row in range(len(system)):
+        for index in range(len(missing)):
+            system[row, width + index] = coefficients[row, missing[index]]
+    _eliminate(system, range(width, width + len(missing)), multiples, product, inverse)
+    for row in range(len(system)):
+        unknowns = source = 0
+        for index in range(len(missing)):
+            if system[row, width + index]:
+                unknowns, source = unknowns + 1, missing[index]
+        if unknowns == 1:
+            add_multiple(sources[source], system[row][:width], multiples[1])
+            known[source] = True

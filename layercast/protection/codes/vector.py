@@ -1,6 +1,6 @@
-"""One vector operation for kernels: add a multiple of 32 bytes to 32 others, in GF(256).
+"""One vector operation for kernels: add a multiple of one row of bytes to another, in GF(256).
 
-With AVX2 it is two byte shuffles. Elsewhere it is eight masked additions, which LLVM fits to any
+With AVX2, 32 bytes take two shuffles. Elsewhere they take eight masked additions, which LLVM fits to any
 processor. Numba keys its cache by processor, so the choice is made when a kernel compiles.
 """
 
@@ -44,25 +44,33 @@ def _by_masks(builder: Any, table: Any, nibbles: Any) -> Any:
 
 
 def _emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-    def address(argument: int, offset: Any) -> Any:
-        array = context.make_array(signature.args[argument])(context, builder, arguments[argument])
+    target, source, multiples = (
+        context.make_array(kind)(context, builder, value)
+        for kind, value in zip(signature.args, arguments, strict=True)
+    )
+    size = target.nitems.type
+
+    def address(array: Any, offset: Any) -> Any:
         return builder.bitcast(builder.gep(array.data, [offset]), _VECTOR.as_pointer())
 
-    def load(argument: int, offset: Any) -> Any:
-        return builder.load(address(argument, offset), align=1, typ=_VECTOR)
+    def load(array: Any, offset: Any) -> Any:
+        return builder.load(address(array, offset), align=1, typ=_VECTOR)
 
     _, _, features = context.codegen().magic_tuple()
     look_up = _by_shuffles if "+avx2" in features.split(",") else _by_masks
-    offset = arguments[3]
-    source = load(1, offset)
-    low = look_up(builder, load(2, offset.type(0)), builder.and_(source, _repeated(15)))
-    high = look_up(builder, load(2, offset.type(VECTOR_SIZE)), builder.lshr(source, _repeated(4)))
-    builder.store(builder.xor(load(0, offset), builder.xor(low, high)), address(0, offset), align=1)
+    low_table, high_table = load(multiples, size(0)), load(multiples, size(VECTOR_SIZE))
+    with cgutils.for_range_slice(builder, size(0), source.nitems, size(VECTOR_SIZE)) as (offset, _):
+        given = load(source, offset)
+        low = look_up(builder, low_table, builder.and_(given, _repeated(15)))
+        high = look_up(builder, high_table, builder.lshr(given, _repeated(4)))
+        builder.store(
+            builder.xor(load(target, offset), builder.xor(low, high)), address(target, offset), align=1
+        )
 
 
-def _type(_context: Any, target: Any, source: Any, multiples: Any, offset: Any) -> Any:
-    return types.void(target, source, multiples, types.intp), _emit
+def _type(_context: Any, target: Any, source: Any, multiples: Any) -> Any:
+    return types.void(target, source, multiples), _emit
 
 
-add_vector_multiple = intrinsic(_type)
-"""(target, source, a row of MULTIPLES, offset), on contiguous uint8 rows. It checks no bounds."""
+add_multiple = intrinsic(_type)
+"""(target, source, a row of MULTIPLES): contiguous uint8. The source is whole vectors; the target no less."""
