@@ -76,3 +76,18 @@ def test_noise_behind_a_true_prefix_does_not_pass_for_an_ldpc_word():
 def test_a_size_out_of_range_is_refused(size):
     with pytest.raises(InputError, match="16 to 4096 bytes"):
         wrap(bytes(size), MODES[0])
+
+
+@pytest.mark.parametrize(
+    ("name", "frame"),
+    [
+        ("16qam ldpc 3/4", "3382edf8 1a56264f267212027677197c171397857237961693d2"),
+        (
+            "qpsk convolutional 1/2",
+            "14bb4bdf14bb4bdf 778f420629040739ddca36a39db873d1e057078ab79c9062692fc6528eeda0de4609",
+        ),
+    ],
+)
+def test_the_examples_in_the_specification_hold(name, frame):
+    assert wrap(b"layercast packet", MODE[name]) == bytes.fromhex(frame)
+    assert unwrap(bytes.fromhex(frame)) == b"layercast packet"
