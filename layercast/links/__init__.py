@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from layercast.core.errors import unknown_name
 from layercast.links.contract import Inlet, Link, Outlet
-from layercast.links.file import FileLink, read_capture
-from layercast.links.framing import Framing, KissFraming, RawFraming
+from layercast.links.file import FileLink
+from layercast.links.framing import Framing, KissFraming, RawFraming, split_capture
 from layercast.links.merge import listening
 from layercast.links.udp import UdpLink
 
@@ -19,7 +19,7 @@ __all__ = [
     "RawFraming",
     "listening",
     "parse_link",
-    "read_capture",
+    "split_capture",
 ]
 
 SCHEMES: dict[str, Callable[[str], Link]] = {"udp": UdpLink}

@@ -14,7 +14,7 @@ import trio
 
 from layercast.core.channel import Frame
 from layercast.core.errors import LinkError
-from layercast.core.files import AnyPath, is_special, read_file, replacing
+from layercast.core.files import is_special, replacing
 from layercast.links.contract import Inlet, Outlet, UnusableLinkError, failing_as
 from layercast.links.framing import Framing, KissFraming
 
@@ -91,12 +91,6 @@ class _FileOutlet:
                 write()
             else:
                 await _blocking(write)
-
-
-def read_capture(path: AnyPath, framing: Callable[[], Framing] = KissFraming) -> list[Frame]:
-    """Every frame of a capture file at once."""
-    splitter = framing()
-    return splitter.split(read_file(path)) + splitter.split(b"")
 
 
 def _write_all(descriptor: int, data: bytes) -> None:

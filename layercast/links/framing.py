@@ -71,3 +71,9 @@ class RawFraming:
         end = len(data) - len(data) % self._size if chunk else len(data)
         self._unfinished = data[end:]
         return [data[start : start + self._size] for start in range(0, end, self._size)]
+
+
+def split_capture(data: bytes, framing: Callable[[], Framing] = KissFraming) -> list[Frame]:
+    """Every frame of a whole capture."""
+    splitter = framing()
+    return splitter.split(data) + splitter.split(b"")

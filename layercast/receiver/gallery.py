@@ -1,0 +1,64 @@
+"""The files in which a receiver keeps its pictures: one for each transmission, never a blend."""
+
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from weakref import WeakKeyDictionary
+
+from layercast.core.files import check_writable, make_folder
+from layercast.media import check_image_path, check_regions_path, write_image, write_regions
+from layercast.receiver import Reception
+
+
+@dataclass
+class Saved:
+    stream: str
+    path: Path
+    width: int = 0
+    height: int = 0
+    usable_bytes: int = 0
+    complete: bool = False
+
+
+class Gallery:
+    """A folder gets STREAM.png for each stream. A file shows the newest, and earlier ones move beside it."""
+
+    def __init__(self, output: Path, scale: int = 1, regions_output: Path | None = None) -> None:
+        self.saved: list[Saved] = []
+        self._output, self._scale, self._regions_output = output, scale, regions_output
+        self._is_folder = output.is_dir() or not output.suffix
+        self._entries: WeakKeyDictionary[Reception, Saved] = WeakKeyDictionary()
+        self._names: Counter[str] = Counter()
+        if regions_output is not None:
+            check_regions_path(regions_output)
+        if self._is_folder:
+            make_folder(output)
+            check_writable(output / "picture.png")
+        else:
+            check_image_path(output)
+
+    def draw(self, reception: Reception) -> None:
+        """Save this stream's picture, if it has one and more has arrived since the last time."""
+        entry, usable, complete = self._entries.get(reception), reception.usable_bytes, reception.complete
+        if entry is not None and entry.usable_bytes == usable:
+            return
+        if (picture := reception.picture(self._scale)) is None:
+            return
+        if entry is None:
+            entry = self._entries[reception] = self._add(reception.name)
+        write_image(entry.path, picture.pixels)
+        if self._regions_output is not None and entry is self.saved[-1]:
+            write_regions(self._regions_output, picture.regions)
+        entry.height, entry.width = picture.pixels.shape[:2]
+        entry.usable_bytes, entry.complete = usable, complete
+
+    def _add(self, name: str) -> Saved:
+        self._names[name] += 1  # Short stream names can collide.
+        unique = name if self._names[name] == 1 else f"{name}-{self._names[name]}"
+        if self.saved and not self._is_folder:
+            earlier = self.saved[-1]
+            earlier.path = self._output.with_stem(f"{self._output.stem}-{earlier.stream}")
+            if self._output.exists():
+                self._output.replace(earlier.path)
+        self.saved.append(Saved(unique, self._output / f"{unique}.png" if self._is_folder else self._output))
+        return self.saved[-1]
