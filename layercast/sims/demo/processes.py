@@ -1,0 +1,98 @@
+"""Sender, channel and receiver as three `layercast` commands on loopback. None outlives its parent."""
+
+import json
+import subprocess
+import sys
+from collections.abc import AsyncIterator, Callable, Sequence
+from contextlib import asynccontextmanager
+from typing import Any
+
+import trio
+
+from layercast.core.errors import Error
+
+ANY_PORT = "udp://127.0.0.1:0"
+READY = "ready: listening on "
+SECONDS_TO_END = 2
+
+OnLine = Callable[[str, str], None]
+"""Takes a command's name and a line of its messages."""
+
+
+async def run_processes(
+    send: Sequence[str], channel: Sequence[str], receive: Sequence[str], on_line: OnLine
+) -> dict[str, Any]:
+    """Run the commands with these arguments, joined by UDP. Gives each one's report under its name."""
+    async with _started("receive", ["--from", ANY_PORT, *receive], on_line) as receiver:
+        onward = ["--from", ANY_PORT, "--to", await receiver.address()]
+        async with _started("channel", [*onward, *channel], on_line) as relay:
+            async with _started("send", ["--to", await relay.address(), *send], on_line) as sender:
+                reports = {"send": await sender.report()}
+            reports["channel"] = await relay.stop()
+        reports["receive"] = await receiver.stop()
+    return reports
+
+
+class _Child:
+    def __init__(self, name: str, process: trio.Process) -> None:
+        self._name, self._process = name, process
+        self._address: str | None = None
+        self._settled, self._silent = trio.Event(), trio.Event()
+
+    async def follow(self, on_line: OnLine) -> None:
+        assert self._process.stderr is not None
+        unfinished = b""
+        async for chunk in self._process.stderr:
+            *lines, unfinished = (unfinished + chunk).split(b"\n")
+            for line in (line.decode(errors="replace").rstrip() for line in lines):
+                on_line(self._name, line)
+                if line.startswith(READY):
+                    self._address = line.removeprefix(READY)
+                    self._settled.set()
+        self._settled.set()
+        self._silent.set()
+
+    async def address(self) -> str:
+        await self._settled.wait()
+        if self._address is None:
+            raise Error(f"`layercast {self._name}` ended before it was ready")
+        return self._address
+
+    async def report(self) -> dict[str, Any]:
+        """Wait for the command to end, and give what it printed for `--json`."""
+        assert self._process.stdout is not None
+        printed = b"".join([chunk async for chunk in self._process.stdout])
+        await self._silent.wait()
+        status = await self._process.wait()
+        report: dict[str, Any] = json.loads(printed or "{}")
+        if status != 0:
+            raise Error(f"`layercast {self._name}` failed: {report.get('error', f'status {status}')}")
+        return report
+
+    async def ask_to_stop(self) -> None:
+        assert self._process.stdin is not None
+        await self._process.stdin.aclose()
+
+    async def stop(self) -> dict[str, Any]:
+        await self.ask_to_stop()
+        return await self.report()
+
+
+@asynccontextmanager
+async def _started(name: str, arguments: Sequence[str], on_line: OnLine) -> AsyncIterator[_Child]:
+    # -P keeps the user's own modules in this folder from hiding those that we import.
+    command = [sys.executable, "-P", "-m", "layercast", name, "--json", "--supervised", *arguments]
+    pipe = subprocess.PIPE
+    process = await trio.lowlevel.open_process(command, stdin=pipe, stdout=pipe, stderr=pipe)
+    child = _Child(name, process)
+    try:
+        async with trio.open_nursery() as nursery:
+            nursery.start_soon(child.follow, on_line)
+            yield child
+    finally:
+        with trio.move_on_after(SECONDS_TO_END, shield=True):
+            await child.ask_to_stop()
+            await process.wait()
+        with trio.CancelScope(shield=True):
+            process.kill()
+            await process.wait()
