@@ -14,7 +14,7 @@ lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict layercast
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-cache
 
 # Compiled kernels are cached in __pycache__, so they go too.
 clean:

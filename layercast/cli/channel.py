@@ -1,0 +1,60 @@
+from dataclasses import asdict
+from typing import Annotated
+
+import numpy as np
+import trio
+from cyclopts import Parameter
+
+from layercast.channel import parse_channel
+from layercast.channel.relay import Relay
+from layercast.cli.console import finish, say
+from layercast.cli.flags import (
+    CaptureFlags,
+    Json,
+    Supervised,
+    Target,
+    Timeout,
+    check_at_least,
+    check_target,
+    parse_timeout,
+)
+from layercast.cli.stopping import run_until_stopped
+from layercast.links import parse_link
+
+
+def channel(
+    *,
+    source: Annotated[str, Parameter(name="--from", metavar="LINK", allow_leading_hyphen=True)],
+    to: Target,
+    model: Annotated[str, Parameter(metavar="CHANNEL")],
+    seed: int | None = None,
+    timeout: Timeout = None,
+    capture: CaptureFlags = CaptureFlags(),
+    as_json: Json = False,
+    supervised: Supervised = False,
+) -> None:
+    """
+    Args:
+        source: A capture file, - for standard input, or udp://HOST:PORT to listen on.
+        model: Stages joined with +, such as loss:0.1, burst:loss=0.1,length=4, bits:1e-3, awgn:snr=7 or
+            delay:ms=200,jitter=50.
+        seed: Repeat a run's damage. If not given, one is drawn and reported.
+    """
+    check_at_least("--seed", seed, 0)
+    check_target(to, source, as_json)
+    seed = int(np.random.default_rng().integers(1 << 32)) if seed is None else seed
+    patience = parse_timeout(timeout)
+    inbound, outbound = (parse_link(name, capture.framing()) for name in (source, to))
+    relay = Relay(parse_channel(model), np.random.default_rng(seed), live=inbound.live)
+
+    async def run(stop: trio.Event) -> None:
+        async with inbound.inlet() as inlet, outbound.outlet() as outlet:
+            if inbound.live:
+                say(f"ready: listening on {inlet.address}")
+            await relay.run(inlet, outlet, stop, patience)
+
+    run_until_stopped(run, supervised)
+    say(
+        f"{relay.traffic.received:,} packets in, {relay.traffic.sent:,} out, through {model} with seed {seed}"
+    )
+    finish({**asdict(relay.traffic), "model": model, "seed": seed}, as_json)

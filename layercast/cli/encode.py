@@ -1,0 +1,41 @@
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from layercast import codec
+from layercast.cli.codec_flags import CodecFlags
+from layercast.cli.compiling import uses_kernels
+from layercast.cli.console import finish
+from layercast.cli.flags import Json, check_apart, size_in_bytes
+from layercast.core.files import check_writable, write_file
+from layercast.media import read_image
+
+
+@uses_kernels
+def encode(
+    source: Annotated[Path, Parameter(name="IN")],
+    /,
+    *,
+    output: Annotated[Path, Parameter(alias="-o")],
+    size: Annotated[int | None, Parameter(metavar="BYTES")] = None,
+    bpp: Annotated[str | None, Parameter(metavar="X")] = None,
+    coding: CodecFlags = CodecFlags(),
+    as_json: Json = False,
+) -> None:
+    """
+    Args:
+        source: The picture.
+        output: The stream to write, by custom NAME.lyc.
+        size: The most bytes that the stream may take.
+        bpp: The same in bits a pixel.
+    """
+    check_writable(output)
+    check_apart(source, output)
+    image = read_image(source)
+    data = codec.encode(image, size_in_bytes(size, bpp, image.shape), **coding.keywords(image))
+    write_file(output, data)
+    height, width = image.shape[:2]
+    rate = 8 * len(data) / (height * width)
+    report = {"output": output, "bytes": len(data), "bpp": rate, "width": width, "height": height}
+    finish(report, as_json, f"{output}: {width}x{height} in {len(data):,} bytes, {rate:.3f} bits a pixel")
