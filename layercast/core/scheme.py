@@ -28,6 +28,10 @@ class Budget:
     inner: InnerFamily = "auto"
     """The soft-decision codes that may be used on a radio."""
 
+    @property
+    def amount(self) -> int:
+        return self.symbols or self.packets or 0
+
 
 @dataclass(frozen=True)
 class LayerPlan:

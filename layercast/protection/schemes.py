@@ -8,7 +8,6 @@ from layercast.core.errors import unknown_name
 from layercast.core.scheme import Budget, Goal, Scheme
 from layercast.core.stream import Stream
 from layercast.protection.allocation import LayoutAllocation
-from layercast.protection.allocator.carriers import amount
 from layercast.protection.allocator.columns import best_columns
 from layercast.protection.allocator.equal import equal_offers, unprotected
 from layercast.protection.allocator.forecast import forecast
@@ -35,10 +34,9 @@ class BuiltInScheme:
         self, stream: Stream, budget: Budget, conditions: Sequence[Condition], goal: Goal
     ) -> LayoutAllocation:
         problem = pose_problem(stream, budget, conditions, self.has_parity)
-        (name, layout), *rivals = candidates = list(self.candidates(problem, goal))
-        if rivals:
-            name, layout = min(candidates, key=lambda each: forecast(each[1], conditions).distortion(stream))
-        spare = amount(budget) % layout.lanes if self.has_parity and budget.packets else 0
+        candidates = self.candidates(problem, goal)
+        name, layout = min(candidates, key=lambda each: forecast(each[1], conditions).distortion(stream))
+        spare = budget.packets % layout.lanes if self.has_parity and budget.packets else 0
         return LayoutAllocation(name, layout, conditions, spare)
 
     def collector(self) -> Collector[Transmission]:

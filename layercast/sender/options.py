@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
+from math import inf
 from numbers import Integral
 from typing import Any, Self, get_args
 
@@ -95,8 +96,7 @@ class SendOptions:
 
 
 def check_count(name: str, value: object, least: int, most: int | None = None) -> None:
-    whole = isinstance(value, Integral) and not isinstance(value, bool)
-    if not (whole and isinstance(value, Integral) and least <= int(value) <= (most or int(value))):
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= (most or inf):
         bounds = f"from {least} to {most}" if most else f"of {least} or more"
         raise InputError(f"{name} must be a whole number {bounds}, not {value!r}")
 

@@ -107,6 +107,10 @@ def test_a_hopeless_link_is_planned_for_and_forecast_as_such(send, scheme, expec
     assert send(scheme, expect, size=100).plan.distortion == pytest.approx(3000)
 
 
+def test_losing_every_other_packet_of_two_lanes_has_a_forecast(send):
+    assert 0 < send("equal", "gilbert:p=1,r=1", 300).plan.distortion < 3000
+
+
 @pytest.mark.parametrize("expect", ["loss:0.1", "bits:1e-3", "awgn:snr=5"])
 def test_too_small_a_packet_is_refused_naming_the_least(send, expect):
     with pytest.raises(lc.BudgetError, match="least") as refusal:

@@ -45,10 +45,6 @@ def carriers_for(
     return _unbeaten(carriers, conditions)
 
 
-def amount(budget: Budget) -> int:
-    return budget.packets or budget.symbols or 0
-
-
 def _cost(budget: Budget, inner: InnerCode) -> int:
     return inner.mode.symbols(inner.packet_size) if budget.symbols and isinstance(inner, RadioCode) else 1
 
@@ -88,7 +84,7 @@ def _modulated(condition: Condition, modulation: str) -> Condition:
 
 def _fitting(budget: Budget, inners: Iterable[InnerCode]) -> list[InnerCode]:
     def fits(inner: InnerCode) -> bool:
-        packets = inner.packet_size > 0 and amount(budget) // _cost(budget, inner)
+        packets = inner.packet_size > 0 and budget.amount // _cost(budget, inner)
         return packets > 0 and payload_width(inner, lanes_for(packets)) >= LEAST_WIDTH
 
     return list(filter(fits, inners))

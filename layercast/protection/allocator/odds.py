@@ -22,7 +22,8 @@ _TO_BAD, _TO_GOOD, _LOSS_WHEN_GOOD, _LOSS_WHEN_BAD = range(4)
 
 def chain(loss: PacketLoss, lanes: int = 1) -> tuple[float, float, float, float]:
     """The loss process as one lane sees it, taking every `lanes`-th packet."""
-    mixing = 1 - (1 - loss.to_bad - loss.to_good) ** lanes
+    # A chain that strictly alternates never mixes at an even stride, yet must keep its share of each state.
+    mixing = max(1 - (1 - loss.to_bad - loss.to_good) ** lanes, 1e-12)
     return loss.bad_share * mixing, (1 - loss.bad_share) * mixing, loss.loss_when_good, loss.loss_when_bad
 
 

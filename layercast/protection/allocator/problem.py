@@ -29,6 +29,8 @@ FINAL_SHARE = 0.3
 """Under "progress", the weight of the last picture, outages included."""
 
 _LOOKS = 12
+"""With several lanes, quality along the way is taken at this many rows."""
+
 _ALIKE = 0.11
 """Conditions are merged when the arcsines of the roots of their loss rates are about this close."""
 

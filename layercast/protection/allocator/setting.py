@@ -7,7 +7,7 @@ from layercast.core.channel import Condition
 from layercast.core.modes import MAX_PACKET_SIZE, MODES
 from layercast.core.scheme import Budget
 from layercast.core.stream import Stream
-from layercast.protection.allocator.carriers import LEAST_WIDTH, amount, carriers_for
+from layercast.protection.allocator.carriers import LEAST_WIDTH, carriers_for
 from layercast.protection.allocator.equal import equal_offers
 from layercast.protection.allocator.problem import Problem
 from layercast.protection.inner import RadioCode
@@ -16,26 +16,26 @@ from layercast.protection.packet import MAX_LANES, overhead
 _LEAST_SIZE = LEAST_WIDTH + overhead(0, MAX_LANES, guarded=True)
 _SIZES = (256, 512, 1024, 2048)
 _LEAST_PACKETS = 16
-"""Packets are not lengthened until there are fewer than this, which would leave little to show early."""
+"""Packets grow only while there are this many, since fewer would leave little to show early."""
 
 
 def most_bytes(budget: Budget) -> int:
     """More than any plan carries."""
     if budget.symbols:
         return int(budget.symbols * max(mode.efficiency for mode in MODES) / 8)
-    return amount(budget) * (budget.packet_size or 0)
+    return budget.amount * (budget.packet_size or 0)
 
 
 def pose_problem(
     stream: Stream, budget: Budget, conditions: Sequence[Condition], has_parity: bool
 ) -> Problem:
     def at(size: int) -> Problem:
-        return Problem(stream, carriers_for(budget, conditions, size, has_parity), conditions, amount(budget))
+        return Problem(stream, carriers_for(budget, conditions, size, has_parity), conditions, budget.amount)
 
     if budget.packet_size is not None:
         return at(budget.packet_size)
     # Long codes work in more noise and spend less on headers, but short packets ride out fades.
-    first = at(min(max(amount(budget) // 32, _LEAST_SIZE), _SIZES[0]))
+    first = at(min(max(budget.amount // 32, _LEAST_SIZE), _SIZES[0]))
     size, count = _filling(first)
     longer = [each for each in _SIZES[1:] if size * count >= each * _LEAST_PACKETS]
     best = max([first, *map(at, longer)], key=_equal_score)

@@ -1,0 +1,63 @@
+"""A stream and a plan that fit each other. The plan needs the stream's curve, and the stream its size."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from layercast.codec import StreamEncoder
+from layercast.core.errors import BudgetError
+from layercast.core.scheme import Allocation, Budget
+from layercast.core.stream import Stream
+from layercast.protection import most_bytes
+
+Allocate = Callable[[Stream, Budget], Allocation]
+
+
+def fit(encoder: StreamEncoder, budget: Budget, allocate: Allocate) -> tuple[Stream, Allocation]:
+    if fitted := _try_fitting(encoder, budget, allocate):
+        return fitted
+
+    def works(amount: int) -> bool:
+        larger = replace(budget, symbols=amount) if budget.symbols else replace(budget, packets=amount)
+        return _try_fitting(encoder, larger, allocate) is not None
+
+    enough = 2 * budget.amount
+    while not works(enough):
+        enough *= 2
+    least = bisect_left(range(enough), True, lo=enough // 2 + 1, key=works)
+    unit = "symbols" if budget.symbols else f"packets of {budget.packet_size} bytes"
+    raise BudgetError(
+        f"the budget is too small for this picture: it takes {least} {unit}, not {budget.amount}"
+    )
+
+
+def _try_fitting(
+    encoder: StreamEncoder, budget: Budget, allocate: Allocate
+) -> tuple[Stream, Allocation] | None:
+    """A stream made for its size beats a longer one cut short. None if the codec cannot make it so short."""
+    if (stream := _try_encoding(encoder, most_bytes(budget))) is None:
+        return None
+    for _ in range(2):
+        allocation, planned_on = allocate(stream, budget), stream
+        if allocation.capacity >= len(stream.data):
+            break
+        if (stream := _try_encoding(encoder, allocation.capacity)) is None:
+            return None
+        if _alike(planned_on, stream):
+            break
+    return stream, allocation
+
+
+def _try_encoding(encoder: StreamEncoder, size: int) -> Stream | None:
+    try:
+        return encoder.stream(size)
+    except BudgetError:
+        return None
+
+
+def _alike(longer: Stream, shorter: Stream) -> bool:
+    """Whether a plan made for one suits the other: within about 0.1 dB all the way."""
+    lengths = np.linspace(0, len(shorter.data), 17)
+    return np.allclose(longer.distortion(lengths), shorter.distortion(lengths), rtol=0.025)
