@@ -4,17 +4,16 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from layercast.codec.decoder import NativeDecoder
 from layercast.codec.header import STEPS_IN_OCTAVE, Header
 from layercast.codec.options import MAX_LEVELS, CodecOptions
 from layercast.codec.ordering import arrange, by_chain
-from layercast.codec.pixels import as_pixels
 from layercast.codec.recipes import Recipe, RecipeBook
+from layercast.codec.regions.finding import find_scene
 from layercast.codec.regions.partition import cuts_of, ownership_of, whole_picture
 from layercast.codec.subbands.analysis import analyse_picture
-from layercast.codec.subbands.colour import fit_rotation
+from layercast.codec.subbands.colour import detail_of, fit_rotation
 from layercast.codec.subbands.encoding import Strand, encode_subbands
 from layercast.core.errors import BudgetError
 from layercast.core.layer import ROOT_CHAIN, Layer
@@ -36,10 +35,11 @@ class Trial(NamedTuple):
 
 
 class NativeEncoder:
-    def __init__(self, image: ArrayLike, options: CodecOptions) -> None:
-        self._pixels = as_pixels(image)
+    def __init__(self, pixels: Array, options: CodecOptions) -> None:
+        scene = find_scene(pixels, options)
+        self._pixels, self._regions = scene.pixels, scene.regions
         self._header = _first_header(self._pixels, options)
-        self._book = RecipeBook(self._pixels, self._header, options)
+        self._book = RecipeBook(scene, self._header, options)
 
     def encode(self, size: int | None) -> Encoding:
         recipes = list(self._book.recipes(size))
@@ -83,7 +83,7 @@ class NativeEncoder:
         subbands = encode_subbands(header, coefficients, ownership, strands, room)
         # The header shows little but means, and they remove whatever error the other layers do not.
         stride = _sampling_stride(self._pixels)
-        shown = cuts.means[cuts.classes[0][::stride, ::stride] if cuts.classes else 0]
+        shown = cuts.colouring.means[cuts.classes[0][::stride, ::stride] if cuts.classes else 0]
         gain = float(np.mean((shown * 255 / header.peak - 128) ** 2))
         opening = [Layer(header.to_bytes(), ((len(header.to_bytes()), gain),), "header"), *root]
         layers, is_whole = arrange(opening, fine, subbands.stages, size)
@@ -100,11 +100,13 @@ class NativeEncoder:
             {chain[0].chain: b"".join(layer.data for layer in chain) for chain in by_chain(layers)}
         )
         picture = decoder.picture()
-        assert picture
+        assert picture and self._regions
         error = ((picture.pixels.reshape(self._pixels.shape).astype(np.float32) - self._pixels) ** 2).sum(
             axis=2
         )
-        return float((error * self._book.pixel_weights()).sum(dtype=float)), packed_size(layers)
+        return float((error * self._regions.weights[self._regions.index]).sum(dtype=float)), packed_size(
+            layers
+        )
 
 
 def _sampling_stride(pixels: Array) -> int:
@@ -115,6 +117,7 @@ def _first_header(pixels: Array, options: CodecOptions) -> Header:
     """All but what depends on the budget."""
     height, width, channels = pixels.shape
     stride = _sampling_stride(pixels)
+    starts, ends = detail_of(pixels)
     usual_levels = min(max((max(height, width) // COARSEST_SIDE).bit_length() - 1, 1), MAX_LEVELS)
     return Header(
         width,
@@ -128,6 +131,8 @@ def _first_header(pixels: Array, options: CodecOptions) -> Header:
         levels=usual_levels if options.levels is None else int(options.levels),
         planes=0,
         step_code=0,
-        rotation=fit_rotation(pixels) if channels >= 3 and not options.lossless else (0, 0, 0),
+        rotation=fit_rotation(ends - starts.astype(np.float32))
+        if channels >= 3 and not options.lossless
+        else (0, 0, 0),
         mean=tuple(np.rint(pixels[::stride, ::stride].mean(axis=(0, 1))).astype(int).tolist()),
     )

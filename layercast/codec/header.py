@@ -47,6 +47,10 @@ class Header:
     def has_alpha(self) -> bool:
         return self.channels in (2, 4)
 
+    @property
+    def has_fitted_axes(self) -> bool:
+        return self.channels >= 3 and not self.lossless
+
     def to_bytes(self) -> bytes:
         flags = self.channels - 1 + sum(getattr(self, name) << bit for bit, name in enumerate(FLAGS, 2))
         fields = FIELDS.pack(self.width, self.height, flags, self.levels, self.planes, self.step_code)

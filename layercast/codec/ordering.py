@@ -10,7 +10,7 @@ from layercast.core.layer import Layer
 from layercast.core.stream import packed_size
 
 LEAST_LAYER = 16
-LAYER_GROWTH, SEGMENT_GROWTH = 0.1, 0.5
+LAYER_GROWTH, SEGMENT_GROWTH = 0.1, 0.7
 """The least that a layer adds to its chain. Where chains alternate, each layer costs a header."""
 
 

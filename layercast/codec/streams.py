@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from layercast.codec.decoder import NativeDecoder
 from layercast.codec.encoder import NativeEncoder
 from layercast.codec.options import CodecOptions
+from layercast.codec.pixels import as_pixels
 from layercast.core.errors import FormatError, InputError
 from layercast.core.picture import Picture
 from layercast.core.source import SourceDecoder, SourceEncoder
@@ -24,7 +25,9 @@ class StreamEncoder:
     """Makes streams of one picture. Its regions are found and traced once, whatever the sizes."""
 
     def __init__(self, image: ArrayLike, options: CodecOptions) -> None:
-        self._encoder: SourceEncoder = NativeEncoder(image, options)
+        pixels = as_pixels(image)
+        self.shape, self.options = pixels.shape, options
+        self._encoder: SourceEncoder = NativeEncoder(pixels, options)
 
     def stream(self, size: int | None) -> Stream:
         if size is not None and (isinstance(size, bool) or not isinstance(size, Integral)):

@@ -124,48 +124,32 @@ TILE_POINTS, TILE_LANES = 8, 16
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def convolve_tile(
-    _: Any,
-    source: Any,
-    rows: Any,
-    inputs: Any,
-    weights: Any,
-    first: Any,
-    floor: Any,
-    target: Any,
-    at: Any,
-    outputs: Any,
-) -> Any:
-    """TILE_LANES outputs of a 3x3 convolution at TILE_POINTS points in a row, none below `floor`.
+def convolve_tile(_: Any, source: Any, rows: Any, inputs: Any, weights: Any, target: Any, at: Any) -> Any:
+    """TILE_LANES outputs of a square convolution at each of TILE_POINTS points in a row, from `target[at]`.
 
-    Points hold `inputs` floats in `source` and `outputs` in `target`. `rows` gives the three places in
-    `source` where the first point's window starts. Weights, from `first`, are by row, column, input, lane.
+    A point holds `inputs` floats in `source`. `rows` gives where each row of the first point's window
+    starts. Weights are by row, column, input and output.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        samples, starts, depth, taps, first_tap, least, results, place, spacing = arguments
-        vector = ir.VectorType(ir.FloatType(), TILE_LANES)
+        samples, starts, depth, taps, results, place = arguments
+        data = context.make_array(source)(context, builder, samples).data
+        vector, span = ir.VectorType(ir.FloatType(), TILE_LANES), builder.mul(depth, WORD(len(rows)))
         sums = [cgutils.alloca_once_value(builder, vector(None)) for _ in range(TILE_POINTS)]
-        data, span = context.make_array(source)(context, builder, samples).data, builder.mul(depth, WORD(3))
         for row, start in enumerate(cgutils.unpack_tuple(builder, starts)):
             with cgutils.for_range(builder, span) as loop:
                 tap = builder.mul(builder.add(builder.mul(span, WORD(row)), loop.index), WORD(TILE_LANES))
-                factors = _load(context, builder, weights, taps, builder.add(first_tap, tap), TILE_LANES)
+                factors = _load(context, builder, weights, taps, tap, TILE_LANES)
                 for point, total in enumerate(sums):
                     index = builder.add(builder.add(start, loop.index), builder.mul(depth, WORD(point)))
                     sample = _repeat(builder, builder.load(builder.gep(data, [index])), factors)
                     product = builder.fmul(sample, factors, flags=["contract"])
                     builder.store(builder.fadd(builder.load(total), product, flags=["contract"]), total)
         for point, total in enumerate(sums):
-            value = builder.load(total)
-            floors = _repeat(builder, least, value)
-            index = builder.add(place, builder.mul(spacing, WORD(point)))
-            address = _address(context, builder, target, results, index, TILE_LANES)
+            index = builder.add(place, WORD(point * TILE_LANES))
             builder.store(
-                builder.select(builder.fcmp_ordered(">", value, floors), value, floors), address, align=1
+                builder.load(total), _address(context, builder, target, results, index, TILE_LANES), align=1
             )
 
     whole = types.int64
-    return types.void(
-        source, types.UniTuple(whole, 3), whole, weights, whole, types.float32, target, whole, whole
-    ), generate
+    return types.void(source, types.UniTuple(whole, len(rows)), whole, weights, target, whole), generate

@@ -75,4 +75,4 @@ CANDIDATES = 3
 
 
 def new_model() -> Model:
-    return Model(tables.load("outlines").copy(), LEARNING_RATE)
+    return Model(tables.starting_weights("outlines"), LEARNING_RATE)

@@ -11,7 +11,7 @@ from layercast.core.layer import MAX_CHAINS
 from layercast.core.picture import Array
 
 PICTURE_CHAINS = MAX_CHAINS - FIRST_PICTURE_CHAIN
-USUAL_CHAINS = 6
+USUAL_CHAINS = 4
 """A chain costs headers and learning, so beyond this many the smaller regions of a priority share one."""
 
 

@@ -6,8 +6,9 @@ from layercast.codec.header import Header
 from layercast.codec.regions.labels import Regions
 from layercast.codec.regions.merging import Merger, border_pairs
 from layercast.codec.regions.partition import largest_in_cells
-from layercast.codec.regions.table import rough_means
-from layercast.codec.subbands.analysis import Cuts, analyse_picture, layout_of
+from layercast.codec.regions.table import ROUGH_TURN, rough_means
+from layercast.codec.subbands.analysis import Cuts, analyse_picture, layout_of, uncut
+from layercast.codec.subbands.colour import colouring_of, detail_of, fit_rotation
 from layercast.codec.subbands.forecast import bits_in_effect, last_threshold
 from layercast.core.picture import Array
 
@@ -15,6 +16,7 @@ MOST_WEIGHED = 512
 """With more regions than this, all borders are cut or none."""
 
 BITS_FOR_A_CLASS = 12
+SHARE_FOR_OWN_AXES = 0.004
 SAMPLED_PIXELS = 1 << 20
 
 
@@ -38,15 +40,16 @@ def paying_classes(pixels: Array, header: Header, regions: Regions, size: int | 
     maps = [
         np.ascontiguousarray(class_map[:: 1 << level, :: 1 << level]) for level in range(header.levels + 1)
     ]
-    uncut = analyse_picture(pixels, header, Cuts(np.array([header.mean])))
-    cut = analyse_picture(pixels, header, Cuts(class_means(pixels, header, regions, classes), maps))
-    threshold = last_threshold(uncut, size)
+    plain = analyse_picture(pixels, header, uncut(header))
+    colours = class_means(pixels, header, regions, classes), class_rotations(pixels, header, regions, classes)
+    cut = analyse_picture(pixels, header, Cuts(colouring_of(*colours, header.lossless), maps))
+    threshold = last_threshold(plain, size)
     # Each coefficient's saving is credited to the border nearest to it.
     pairs = largest_in_cells(border_pairs(regions.index, count).max(axis=0))
     nearest = pairs[tuple(distance_transform_edt(pairs == 0, return_distances=False, return_indices=True))]
     saved = np.zeros(count * count)
     for band in layout.bands:
-        before, after = (layout.grids[band.level].inside(each.values, band.origin) for each in (uncut, cut))
+        before, after = (layout.grids[band.level].inside(each.values, band.origin) for each in (plain, cut))
         change = bits_in_effect(before, threshold) - bits_in_effect(after, threshold)
         spacing = 1 << band.level - 1
         saved += np.bincount(nearest[::spacing, ::spacing].reshape(-1), change.reshape(-1), len(saved))
@@ -85,6 +88,19 @@ def class_means(pixels: Array, header: Header, regions: Regions, classes: Array)
     means[classes[regions.weights == 0]] = grey
     means[classes[regions.transparent]] = 0
     return means
+
+
+def class_rotations(pixels: Array, header: Header, regions: Regions, classes: Array) -> Array:
+    """Colour axes of their own for the classes that hold enough of the picture's detail."""
+    rotations = np.tile(header.rotation, (classes.max() + 1, 1))
+    if header.has_fitted_axes and len(rotations) > 1:
+        (starts, ends), (owners, far_owners) = detail_of(pixels), detail_of(classes[regions.index])
+        inside = (owners == far_owners) & np.isin(owners, classes[regions.weights > 0])
+        steps, owners = ends[inside] - starts[inside].astype(np.float32), owners[inside]
+        energies = np.bincount(owners, (steps**2).sum(axis=1))
+        for each in np.flatnonzero(energies > SHARE_FOR_OWN_AXES * energies.sum()):
+            rotations[each] = np.rint(np.divide(fit_rotation(steps[owners == each]), ROUGH_TURN)) * ROUGH_TURN
+    return rotations
 
 
 def _apart_if_hidden(regions: Regions, groups: Array) -> Array:

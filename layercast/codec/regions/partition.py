@@ -5,24 +5,29 @@ import numpy as np
 from layercast.codec.header import Header
 from layercast.codec.outline.stages import Outline
 from layercast.codec.regions.table import HIDDEN, RegionTable
-from layercast.codec.subbands.analysis import Cuts
+from layercast.codec.subbands.analysis import Cuts, uncut
+from layercast.codec.subbands.colour import colouring_of
 from layercast.codec.subbands.store import NOBODY, Ownership
 from layercast.core.layer import ROOT_CHAIN
 from layercast.core.picture import Array
 
 
 def whole_picture(header: Header) -> tuple[Cuts, Ownership]:
-    return Cuts(np.array([header.mean])), Ownership([ROOT_CHAIN] * (header.levels + 1))
+    return uncut(header), Ownership([ROOT_CHAIN] * (header.levels + 1))
 
 
 def cuts_of(header: Header, table: RegionTable, outline: Outline) -> Cuts:
-    """The finest level is cut along the last outline stage, and each coarser one along the stage before."""
+    """The finest level is cut along the last outline stage, and coarser levels along earlier stages.
+
+    So a lost stage disturbs only fine levels, whose filters reach a few pixels. In order of quality the
+    outline comes early anyway, and two levels share each stage.
+    """
     if len(table.means) == 1:
-        return Cuts(table.means)
-    stages = [max(table.depth.stages - level, table.root_stages) - 1 for level in range(header.levels + 1)]
-    return Cuts(
-        table.means, [table.classes[outline.regions(stage, level)] for level, stage in enumerate(stages)]
-    )
+        return uncut(header)
+    lags = [level if header.by_resolution else (level + 1) // 2 for level in range(header.levels + 1)]
+    stages = [max(table.depth.stages - lag, table.root_stages) - 1 for lag in lags]
+    classes = [table.classes[outline.regions(stage, level)] for level, stage in enumerate(stages)]
+    return Cuts(colouring_of(table.means, table.rotations, header.lossless), classes)
 
 
 def ownership_of(header: Header, table: RegionTable, outline: Outline) -> Ownership:

@@ -17,7 +17,12 @@ from layercast.codec.regions.table import HIDDEN, OUTLINE_CHAIN, RegionTable, co
 from layercast.core.layer import ROOT_CHAIN, Layer
 from layercast.core.picture import Array
 
-LEAST_OWNED_SHARE = 0.85
+MISSED_WEIGHT = 0.08
+"""The share of a priority's pixels that may fall to lower chains, times how much more they matter."""
+
+MISSED_BY_DESCRIPTORS = 0.05
+"""Past this share, parts are too thin or small for descriptors, and only the exact outline will do."""
+
 OWNED_LEVEL = 2
 LEAST_CONTRAST = 16
 """In grey levels. An outline that was asked for is worth sending even between like colours."""
@@ -69,25 +74,29 @@ def stages_to_own(tracing: Tracing, chains: Chains) -> int:
     exact = tracing.coarsest + 2
     if (chains.of_region == HIDDEN).any():
         return exact
-    weights = np.zeros(chains.of_region.max() + 1, np.float32)
+    weights = np.zeros(chains.of_region.max() + 1)
     weights[[strand.chain for strand in chains.strands]] = [strand.weight for strand in chains.strands]
-    ranks = np.unique(weights[chains.of_region], return_inverse=True)[1].astype(np.uint8)
+    distinct, ranks = np.unique(weights[chains.of_region], return_inverse=True)
     if not ranks.any():
         return 1
     outline = Outline(tracing.frame, Depth(tracing.coarsest, exact), tracing)
-    symbols, wanted = Symbols(outline_encoder(tracing.frame), new_model()), ranks[tracing.exact]
+    symbols, wanted = (
+        Symbols(outline_encoder(tracing.frame), new_model()),
+        ranks.astype(np.uint8)[tracing.exact],
+    )
     areas = np.bincount(wanted.reshape(-1))
     for stage in range(exact - 1):
         outline.code_stage(symbols)
-        given = ranks[outline.regions(stage)]
+        given = ranks.astype(np.uint8)[outline.regions(stage)]
         for _ in range(OWNED_LEVEL):
             given = largest_in_cells(given)
         given = given.repeat(1 << OWNED_LEVEL, axis=0).repeat(1 << OWNED_LEVEL, axis=1)[
             : len(wanted), : wanted.shape[1]
         ]
-        if (np.bincount(wanted[given >= wanted], minlength=len(areas)) >= LEAST_OWNED_SHARE * areas).all():
+        missed = np.bincount(wanted[given < wanted], minlength=len(areas)) / areas
+        if (missed * (distinct / distinct[0] - 1)).max() <= MISSED_WEIGHT:
             return stage + 1
-    return exact
+    return exact if missed.max() > MISSED_BY_DESCRIPTORS else exact - 1
 
 
 def _contrast(pixels: Array, header: Header, regions: Array) -> float:

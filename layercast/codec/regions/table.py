@@ -18,11 +18,10 @@ from layercast.core.picture import Array
 OUTLINE_CHAIN, FIRST_PICTURE_CHAIN = 1, 2
 HIDDEN = 0
 ROUGH_MEAN_STEPS = 8
+ROUGH_TURN = 2
 
-CONSECUTIVE, NEW_CLASS, ROUGH_MEAN = range(TABLE_FLAGS, TABLE_FLAGS + 3)
-COUNT, FIRST_LABEL, LABEL_GAP, CHAIN = range(
-    TABLE_NUMBERS, TABLE_NUMBERS + 4 * NUMBER_CONTEXTS, NUMBER_CONTEXTS
-)
+CONSECUTIVE, NEW_CLASS, ROUGH_MEAN, OWN_AXES = range(TABLE_FLAGS, TABLE_FLAGS + 4)
+COUNT, FIRST_LABEL, LABEL_GAP, CHAIN, TURN = (TABLE_NUMBERS + kind * NUMBER_CONTEXTS for kind in range(5))
 
 
 class RegionTable(NamedTuple):
@@ -36,13 +35,16 @@ class RegionTable(NamedTuple):
     means: Array
     """Each class's mean colour."""
 
+    rotations: Array
+    """Each class's colour axes."""
+
     depth: Depth
     root_stages: int
     """How many outline stages the root chain holds. The last of them settles who owns what."""
 
 
 _NOTHING = np.zeros(0, np.int64)
-_UNREAD = RegionTable(_NOTHING, _NOTHING, _NOTHING, np.zeros((0, 4), np.int64), Depth(0, 1), 1)
+_UNREAD = RegionTable(_NOTHING, _NOTHING, _NOTHING, _NOTHING, _NOTHING, Depth(0, 1), 1)
 
 
 def rough_means(header: Header, means: Array) -> Array:
@@ -79,16 +81,27 @@ def code_table(symbols: Symbols, header: Header, table: RegionTable = _UNREAD) -
                 count if symbols.flag(NEW_CLASS, wanted == count) else symbols.below(count, wanted)
             )
             count = max(count, classes[region] + 1)
-    means = np.resize(table.means, (count, header.channels))
-    means = np.array([_code_mean(symbols, header, mean) for mean in means] if count > 1 else [header.mean])
+    means, rotations = [list(header.mean)], [list(header.rotation)]
+    if count > 1:
+        means = [
+            _code_mean(symbols, header, mean) for mean in np.resize(table.means, (count, header.channels))
+        ]
+        rotations = [_code_rotation(symbols, header, turn) for turn in np.resize(table.rotations, (count, 3))]
     return RegionTable(
         labels,
         np.array(chains, np.uint8),
         np.array(classes, np.uint16),
-        means,
+        np.array(means),
+        np.array(rotations),
         Depth(coarsest, stages),
         root_stages,
     )
+
+
+def _code_rotation(symbols: Symbols, header: Header, rotation: Array) -> list[int]:
+    if not (header.has_fitted_axes and symbols.flag(OWN_AXES, (rotation != header.rotation).any())):
+        return list(header.rotation)
+    return [symbols.signed(TURN, part // ROUGH_TURN) * ROUGH_TURN for part in rotation]
 
 
 def _code_mean(symbols: Symbols, header: Header, mean: Array) -> list[int]:

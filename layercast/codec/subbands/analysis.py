@@ -7,6 +7,7 @@ import numpy as np
 
 from layercast.codec.header import Header
 from layercast.codec.subbands import borders, colour
+from layercast.codec.subbands.colour import Colouring, colouring_of
 from layercast.codec.subbands.layout import BLOCK, BLOCK_CELLS, LOW_PASS, Band, Layout, lay_out
 from layercast.codec.subbands.lifting import CDF_9_7, LEGALL_5_3, Wavelet, analyse, band_scale, subband
 from layercast.codec.subbands.weights import band_weight
@@ -18,9 +19,7 @@ from layercast.core.picture import Array
 class Cuts(NamedTuple):
     """Where filters stop: at borders between classes of regions."""
 
-    means: Array
-    """Each class's mean colour, which is taken out before the transform."""
-
+    colouring: Colouring
     classes: Sequence[Array] = ()
     """For each level from 0 to the coarsest, the uint16 class of each sample; empty if there is one class."""
 
@@ -46,10 +45,8 @@ def wavelet_of(header: Header) -> Wavelet:
     return LEGALL_5_3 if header.lossless else CDF_9_7
 
 
-def axes_of(header: Header) -> Array:
-    if header.lossless:
-        return colour.reversible_axes(header.channels)
-    return colour.colour_axes(header.rotation, header.channels)
+def uncut(header: Header) -> Cuts:
+    return Cuts(colouring_of(np.array([header.mean]), np.array([header.rotation]), header.lossless))
 
 
 def analyse_picture(image: Array, header: Header, cuts: Cuts, visible: Array | None = None) -> Coefficients:
@@ -64,8 +61,8 @@ def analyse_picture(image: Array, header: Header, cuts: Cuts, visible: Array | N
         peaks = coefficients.peaks[band.origin // BLOCK_CELLS :]
         _quantise(source, np.float32(scale * band_weight(header, band).factor), values, peaks)
 
-    for component, axis in enumerate(axes_of(header)):
-        plane = colour.component(image, axis, cuts.means, cuts.at(0))
+    for component in range(header.channels):
+        plane = colour.component(image, component, cuts.colouring, cuts.at(0))
         if header.lossless:
             np.floor(plane, out=plane)
         if visible is not None:

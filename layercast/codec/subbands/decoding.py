@@ -46,10 +46,7 @@ class SubbandDecoder:
     def pixels(self, cuts: Cuts, last_level: int) -> Array:
         def restore(planes: Array, level: int) -> None:
             if level <= restoration.COARSEST_LEVEL and min(planes.shape[1:]) > 1:
-                unknown = self.unknown_detail(level)
-                if (classes := cuts.at(level - 1)) is not None:
-                    unknown[restoration.near_cuts(classes)] = 0
-                restoration.restore(planes, unknown, level)
+                restoration.restore(planes, self.unknown_detail(level), cuts.at(level - 1), level)
 
         restorer = None if self._header.lossless else restore
         return synthesise_picture(

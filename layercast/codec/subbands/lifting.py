@@ -10,10 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from layercast.codec.subbands import borders
+from layercast.codec.subbands.colour import NO_CLASSES
 from layercast.core.kernel import kernel, lean_kernel
 from layercast.core.picture import Array
-
-NO_CLASSES = np.zeros((0, 0), np.uint16)
 
 
 class Wavelet(NamedTuple):

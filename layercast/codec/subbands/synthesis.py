@@ -6,7 +6,7 @@ import numpy as np
 
 from layercast.codec.header import Header
 from layercast.codec.subbands import borders, colour
-from layercast.codec.subbands.analysis import Cuts, axes_of, layout_of, wavelet_of
+from layercast.codec.subbands.analysis import Cuts, layout_of, wavelet_of
 from layercast.codec.subbands.layout import BLOCK, LOW_PASS, Band
 from layercast.codec.subbands.lifting import band_scale, subband, synthesise
 from layercast.codec.subbands.planes import FIRST_OFFSET, LATER_OFFSET
@@ -70,9 +70,8 @@ def _to_pixels(planes: Array, header: Header, cuts: Cuts, level: int) -> Array:
         gain *= band_scale(wavelet, shape, LOW_PASS) * wavelet.lone_gain ** sum(side > 1 for side in shape)
     if header.lossless and header.channels >= 3:
         planes[0] += MEAN_ROUNDING_LOSS
-    inverse = np.linalg.inv(axes_of(header)) / gain
     return colour.to_pixels(
-        planes, inverse, cuts.means, cuts.at(level), np.uint16 if header.deep else np.uint8
+        planes, gain, cuts.colouring, cuts.at(level), np.uint16 if header.deep else np.uint8
     )
 
 
