@@ -26,6 +26,7 @@ from layercast.sims.demo.comparison import Comparison, Story
 from layercast.sims.demo.processes import run_processes
 
 REGIONS = "5"
+LEAST_SIDE_TO_CUT = 16
 SECONDS = 6
 TYPICAL_SEED = 2  # The first whose draw of the default channel loses about the stated tenth.
 FILE_NAMES = "original.png", "received.png", "contact-sheet.png", "capture.kiss"
@@ -75,10 +76,11 @@ def demo(
     files = Files(*(out / name for name in FILE_NAMES))
     model, bits_a_second = parse_channel(channel), parse_rate(rate)
     sending = replace(sending, expect=sending.expect or channel)
-    coding = replace(coding, regions=coding.regions or (None if coding.box else REGIONS))
     if source is not None:
         check_apart(source, files.received)
     original = _sample_photograph() if source is None else read_image(source)
+    if coding.regions is None and not coding.box and min(original.shape[:2]) >= LEAST_SIDE_TO_CUT:
+        coding = replace(coding, regions=REGIONS)
 
     # Planning first refuses bad options before any file is touched, and compiles for the sender too.
     comparison = Comparison(original, coding.keywords(original), sending.keywords(original))
@@ -99,6 +101,7 @@ def demo(
         channel=[f"--model={channel}", f"--seed={seed}"],
         receive=[f"--output={files.received}", f"--record={files.capture}"],
         on_line=_show_line,
+        meanwhile=comparison.add_rivals,
     )
     reports = run_until_stopped(partial(unless_stopped, processes))
 

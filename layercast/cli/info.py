@@ -1,4 +1,3 @@
-from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,12 +11,15 @@ from layercast.cli.console import finish
 from layercast.cli.flags import CaptureFlags, Json
 from layercast.cli.tables import counts_summary, facts_table, plan_summary, plan_table
 from layercast.codec import describe
-from layercast.core.channel import Condition, Frame
-from layercast.core.errors import FormatError
+from layercast.core.channel import Frame
+from layercast.core.errors import FormatError, InputError
 from layercast.core.files import read_file
+from layercast.core.scheme import Plan
 from layercast.core.stream import MAGIC
 from layercast.links import split_capture
 from layercast.receiver import Receiver, Reception
+
+USUAL_CHANNEL = "loss:0.1"
 
 Description = tuple[dict[str, Any], list[RenderableType]]
 """The same facts for a program and for a person."""
@@ -28,41 +30,42 @@ def info(
     source: Annotated[Path, Parameter(name="FILE")],
     /,
     *,
-    expect: Annotated[str, Parameter(metavar="CHANNEL")] = "loss:0.1",
+    expect: Annotated[str | None, Parameter(metavar="CHANNEL")] = None,
     capture: CaptureFlags = CaptureFlags(),
     as_json: Json = False,
 ) -> None:
     """
     Args:
         source: A stream, or a capture of packets.
-        expect: The channel on which to state a capture's chances. Packets do not name one.
+        expect: The channel on which to state a capture's chances, since packets do not name one. If not
+            given: loss:0.1, or no chances for packets that were made for a modem.
     """
-    data, conditions = read_file(source), parse_channel(expect).conditions()
+    data = read_file(source)
     try:
         if data.startswith(MAGIC) and not capture.raw:
             report = describe(data)
             shown: list[RenderableType] = [facts_table(report)]
         else:
-            report, shown = _describe_capture(split_capture(data, capture.framing()), expect, conditions)
+            report, shown = _describe_capture(split_capture(data, capture.framing()), expect)
     except FormatError as error:
         raise FormatError(f"{source}: {error}") from error
     finish(report, as_json, *shown)
 
 
-def _describe_capture(frames: list[Frame], expect: str, conditions: Sequence[Condition]) -> Description:
+def _describe_capture(frames: list[Frame], expect: str | None) -> Description:
     receiver = Receiver(max_streams=len(frames) + 1)
     for frame in frames:
         receiver.feed(frame)
     if not receiver.counts.received:
         raise FormatError("neither a stream nor a capture with a sound packet; a raw capture needs --raw")
-    streams = [_describe_stream(reception, expect, conditions) for reception in receiver.receptions]
-    report = {"kind": "capture", **receiver.counts.describe(), "expect": expect}
+    streams = [_describe_stream(reception, expect) for reception in receiver.receptions]
+    report = {"kind": "capture", **receiver.counts.describe()}
     shown = [part for _, parts in streams for part in parts]
     return report | {"streams": [facts for facts, _ in streams]}, [counts_summary(receiver.counts), *shown]
 
 
-def _describe_stream(reception: Reception, expect: str, conditions: Sequence[Condition]) -> Description:
-    plan, picture = reception.plan_on(conditions), None
+def _describe_stream(reception: Reception, expect: str | None) -> Description:
+    (plan, expect), picture = _plan(reception, expect), None
     if (pieces := reception.pieces()) and pieces[0].offset == 0:
         with suppress(FormatError):
             picture = describe(pieces[0].data)
@@ -75,6 +78,16 @@ def _describe_stream(reception: Reception, expect: str, conditions: Sequence[Con
     if plan is None:
         shown += ["its plan has not arrived"]
     else:
-        shown += [f"{plan_summary(plan)}; chances are for {expect}", plan_table(plan)]
+        shown += [plan_summary(plan) + (f"; chances are for {expect}" if expect else ""), plan_table(plan)]
     facts = {"stream": reception.name, "complete": reception.complete, **reception.counts.describe()}
-    return facts | {"picture": picture, "plan": plan and plan.describe()}, shown
+    return facts | {"picture": picture, "plan": plan and plan.describe(), "expect": expect}, shown
+
+
+def _plan(reception: Reception, expect: str | None) -> tuple[Plan | None, str | None]:
+    """The plan, and the channel that its chances are for."""
+    if expect is not None:
+        return reception.plan_on(parse_channel(expect).conditions()), expect
+    try:
+        return _plan(reception, USUAL_CHANNEL)
+    except InputError:
+        return reception.plan, None

@@ -60,6 +60,7 @@ def test_a_picture_crosses_a_channel_that_it_was_planned_for(run, psnr, model):
     assert Path("again.kiss").read_bytes() == Path("b.kiss").read_bytes() != Path("a.kiss").read_bytes()
     run("receive --from b.kiss -o out.png")
     assert psnr("out.png") > 24
+    assert run("info b.kiss --json").report["streams"][0]["plan"]["packets"] == 40
 
 
 def test_two_captures_are_as_good_as_their_union(run, sent):

@@ -33,17 +33,17 @@ class Story:
 
 class Comparison:
     def __init__(self, original: Array, coding: dict[str, Any], sending: dict[str, Any]) -> None:
-        encoder = StreamEncoder(original, CodecOptions.from_keywords(**coding))
-        self._original = original
-        self.senders = {
-            "unequal": Sender(encoder, **sending),
-            "equal": Sender(encoder, **sending | {"scheme": "equal"}),
-            "none": Sender(encoder, **sending | {"scheme": "none"}),
-        }
+        self._original, self._sending = original, sending
+        self._encoder = StreamEncoder(original, CodecOptions.from_keywords(**coding))
+        self.senders = {"unequal": Sender(self._encoder, **sending)}
         count = len(self.senders["unequal"])
         self.milestones = _rounded_up(count * np.array([1 / 8, 1 / 4, 1 / 2, 1]))
         spreads = np.geomspace(1, count, CURVE_POINTS // 2), np.linspace(1, count, CURVE_POINTS)
         self._stops = {*self.milestones, *_rounded_up(np.concatenate(spreads))}
+
+    def add_rivals(self) -> None:
+        for scheme in "equal", "none":
+            self.senders[scheme] = Sender(self._encoder, **self._sending | {"scheme": scheme})
 
     def story(self, recorded: Sequence[Frame], model: ChannelModel, seed: int, interval: float) -> Story:
         """The unequal packets are those that the real receiver recorded. The rivals meet the same seed."""

@@ -20,13 +20,21 @@ OnLine = Callable[[str, str], None]
 
 
 async def run_processes(
-    send: Sequence[str], channel: Sequence[str], receive: Sequence[str], on_line: OnLine
+    send: Sequence[str],
+    channel: Sequence[str],
+    receive: Sequence[str],
+    on_line: OnLine,
+    meanwhile: Callable[[], None],
 ) -> dict[str, Any]:
-    """Run the commands with these arguments, joined by UDP. Gives each one's report under its name."""
+    """Run the commands with these arguments, joined by UDP. Gives each one's report under its name.
+
+    `meanwhile` runs in a thread while the sender is at work.
+    """
     async with _started("receive", ["--from", ANY_PORT, *receive], on_line) as receiver:
         onward = ["--from", ANY_PORT, "--to", await receiver.address()]
         async with _started("channel", [*onward, *channel], on_line) as relay:
             async with _started("send", ["--to", await relay.address(), *send], on_line) as sender:
+                await trio.to_thread.run_sync(meanwhile, abandon_on_cancel=True)
                 reports = {"send": await sender.report()}
             reports["channel"] = await relay.stop()
         reports["receive"] = await receiver.stop()
