@@ -1,4 +1,7 @@
-"""The layercast command. A command's module loads only when it runs, which keeps `--help` quick."""
+"""The layercast command. A command's module loads only when it runs, which keeps `--help` quick.
+
+So each summary stands in COMMANDS, and a command's docstring holds only the help for its arguments.
+"""
 
 import json
 import sys

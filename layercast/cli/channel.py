@@ -1,3 +1,5 @@
+"""`layercast channel`."""
+
 from dataclasses import asdict
 from typing import Annotated
 

@@ -1,3 +1,5 @@
+"""`layercast decode`."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -5,7 +7,7 @@ from cyclopts import Parameter
 
 from layercast import codec
 from layercast.cli.compiling import uses_kernels
-from layercast.cli.console import finish
+from layercast.cli.console import finish, say
 from layercast.cli.flags import Json, check_apart, check_at_least, check_scale
 from layercast.core.errors import FormatError
 from layercast.core.files import read_file
@@ -50,4 +52,5 @@ def decode(
     write_image(output, picture.pixels)
     height, width = picture.pixels.shape[:2]
     report = {"output": output, "bytes": len(data), "width": width, "height": height}
-    finish(report, as_json, f"{output}: {width}x{height} from {len(data):,} bytes")
+    say(f"{output}: {width}x{height} from {len(data):,} bytes")
+    finish(report, as_json)

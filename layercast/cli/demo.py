@@ -1,3 +1,5 @@
+"""`layercast demo`."""
+
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -95,11 +97,12 @@ def demo(
     write_image(files.original, original)
     say(f"starting three processes on {link} loopback: {setting}")
     options = [*as_arguments(sending), *as_arguments(coding)]
+    expected = [f"--expect={channel}"] if sending.expect == channel else []
     processes = partial(
         run_processes,
         send=[f"--rate={bits_a_second}", *options, "--", str(files.original)],
         channel=[f"--model={channel}", f"--seed={seed}"],
-        receive=[f"--output={files.received}", f"--record={files.capture}"],
+        receive=[f"--output={files.received}", f"--record={files.capture}", *expected],
         on_line=_show_line,
         meanwhile=comparison.add_rivals,
     )

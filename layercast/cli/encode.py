@@ -1,3 +1,5 @@
+"""`layercast encode`."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -6,7 +8,7 @@ from cyclopts import Parameter
 from layercast import codec
 from layercast.cli.codec_flags import CodecFlags
 from layercast.cli.compiling import uses_kernels
-from layercast.cli.console import finish
+from layercast.cli.console import finish, say
 from layercast.cli.flags import Json, check_apart, size_in_bytes
 from layercast.core.files import check_writable, write_file
 from layercast.media import read_image
@@ -26,8 +28,8 @@ def encode(
     """
     Args:
         source: The picture.
-        output: The stream to write, by custom NAME.lyc.
-        size: The most bytes that the stream may take.
+        output: The stream to write, such as photo.lyc.
+        size: The most bytes that the stream may take. With no budget it runs to its finest layer.
         bpp: The same in bits a pixel.
     """
     check_writable(output)
@@ -38,4 +40,5 @@ def encode(
     height, width = image.shape[:2]
     rate = 8 * len(data) / (height * width)
     report = {"output": output, "bytes": len(data), "bpp": rate, "width": width, "height": height}
-    finish(report, as_json, f"{output}: {width}x{height} in {len(data):,} bytes, {rate:.3f} bits a pixel")
+    say(f"{output}: {width}x{height} in {len(data):,} bytes, {rate:.3f} bits a pixel")
+    finish(report, as_json)

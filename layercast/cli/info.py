@@ -1,3 +1,5 @@
+"""`layercast info`."""
+
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any

@@ -1,5 +1,8 @@
+"""`layercast receive`."""
+
 from contextlib import AsyncExitStack
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -7,6 +10,7 @@ import trio
 from cyclopts import Parameter
 
 from layercast import codec, protection
+from layercast.channel import parse_channel
 from layercast.cli.compiling import uses_kernels
 from layercast.cli.console import NothingToShowError, finish, say, status_line
 from layercast.cli.flags import (
@@ -32,11 +36,12 @@ def receive(
     sources: Annotated[
         list[str], Parameter(name="--from", metavar="LINK", allow_leading_hyphen=True, json_list=False)
     ],
-    output: Annotated[Path, Parameter(alias="-o")],
+    output: Annotated[str, Parameter(alias="-o", metavar="FILE|DIR")],
     timeout: Timeout = None,
     scale: int = 1,
     regions_out: Path | None = None,
     record: Path | None = None,
+    expect: Annotated[str | None, Parameter(metavar="CHANNEL")] = None,
     capture: CaptureFlags = CaptureFlags(),
     as_json: Json = False,
     supervised: Supervised = False,
@@ -48,12 +53,14 @@ def receive(
         scale: Make pictures 2, 4, 8 ... times smaller each way.
         regions_out: Also write the newest picture's labels, in one channel of a .png or .tif.
         record: Also keep every frame that arrives, in a KISS capture.
+        expect: Get ready sooner on a first run, by compiling only the decoders that this channel needs.
     """
     check_scale(scale)
-    check_apart(output, regions_out)
+    for other in regions_out, record:
+        check_apart(Path(output), other)
     patience = parse_timeout(timeout)
     links = [parse_link(source, capture.framing()) for source in sources]
-    receiver = Receiver()
+    warm_up, receiver = partial(_warm_up, _may_flip_bits(expect)), Receiver()
 
     async def run(stop: trio.Event) -> list[Saved]:
         async with AsyncExitStack() as stack:
@@ -61,7 +68,7 @@ def receive(
             recorder = await stack.enter_async_context(FileLink(str(record)).outlet()) if record else None
             gallery = Gallery(output, scale, regions_out)
             if any(link.live for link in links):
-                await unless_stopped(_warm_up, stop)
+                await unless_stopped(warm_up, stop)
                 say(f"ready: listening on {', '.join(inlet.address for inlet in inlets)}")
             show = stack.enter_context(status_line())
             await collect(
@@ -83,9 +90,13 @@ def receive(
     finish(report, as_json, *map(_describe, pictures))
 
 
-async def _warm_up() -> None:
-    """Load every kernel now, so that the first packets do not pile up behind the compiler."""
-    for load in codec.warm_up, protection.warm_up:
+def _may_flip_bits(expect: str | None) -> bool:
+    return expect is None or any(each.bits or each.radio for each in parse_channel(expect).conditions())
+
+
+async def _warm_up(inner_codes: bool) -> None:
+    """Load the kernels now, so that the first packets do not pile up behind the compiler."""
+    for load in codec.warm_up, partial(protection.warm_up, inner_codes):
         await trio.to_thread.run_sync(load, abandon_on_cancel=True)
 
 

@@ -1,3 +1,5 @@
+"""`layercast send`."""
+
 from datetime import timedelta
 from functools import partial
 from pathlib import Path
@@ -46,6 +48,8 @@ def send(
     """
     check_at_least("--extra", extra, 1)
     check_at_least("--skip", skip, 0)
+    if skip and extra is None:
+        raise InputError("--skip counts earlier extra packets, so it needs --extra")
     check_target(to, str(source), as_json)
     bits_a_second = parse_rate(rate)
     image = read_image(source)

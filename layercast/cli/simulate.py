@@ -1,3 +1,5 @@
+"""`layercast simulate`."""
+
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any

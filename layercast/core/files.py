@@ -37,6 +37,8 @@ def is_special(path: Path) -> bool:
 def check_writable(path: AnyPath) -> None:
     """Refuse a hopeless output path before any work is spent on it."""
     target = Path(path)
+    if str(target) == "-":
+        raise InputError("cannot write -: name a file")
     if target.is_dir():
         raise InputError(f"cannot write {path}: it is a folder")
     if not target.parent.is_dir():

@@ -1,5 +1,6 @@
 """The files in which a receiver keeps its pictures: one for each transmission, never a blend."""
 
+import os
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,10 +24,11 @@ class Saved:
 class Gallery:
     """A folder gets STREAM.png for each stream. A file shows the newest, and earlier ones move beside it."""
 
-    def __init__(self, output: Path, scale: int = 1, regions_output: Path | None = None) -> None:
+    def __init__(self, name: str, scale: int = 1, regions_output: Path | None = None) -> None:
+        output = Path(name)
         self.saved: list[Saved] = []
         self._output, self._scale, self._regions_output = output, scale, regions_output
-        self._is_folder = output.is_dir() or not output.suffix
+        self._is_folder = output.is_dir() or not output.suffix or name.endswith(("/", os.sep))
         self._entries: WeakKeyDictionary[Reception, Saved] = WeakKeyDictionary()
         self._names: Counter[str] = Counter()
         if regions_output is not None:

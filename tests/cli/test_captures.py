@@ -80,7 +80,7 @@ def test_a_second_pass_of_extra_parity_repairs_the_first(run, sent):
     assert same_pictures("second.png", "whole.png")
 
 
-@pytest.mark.parametrize("output", ["pictures", "newest.png"])
+@pytest.mark.parametrize("output", ["pictures", "pass.1/", "newest.png"])
 def test_two_senders_give_separate_pictures(run, sent, small_photo, output):
     write_image("other.png", 255 - small_photo[:50])
     run("send other.png --packets 40 --to other.kiss")
@@ -134,3 +134,13 @@ def test_info_reads_the_plan_from_a_capture(run):
         )
     assert "parity" in run("info a.kiss").out
     assert "layercast receive" in run("decode a.kiss -o out.png", status=2).err
+
+
+def test_packets_of_several_sizes_cannot_be_raw(run, monkeypatch):
+    monkeypatch.setattr(lc.Sender, "__iter__", lambda _: iter([bytes(90), bytes(100)]))
+    assert "leave out --raw" in run(f"{SEND} --raw --to a.bin", status=2).err
+    assert not Path("a.bin").exists()
+
+
+def test_standard_output_cannot_hold_both_packets_and_json(run):
+    assert "--json" in run(f"{SEND} --to - --json", status=2).report["error"]

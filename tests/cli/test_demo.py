@@ -44,7 +44,9 @@ def test_the_demo_passes_its_options_to_the_sender(run):
 
 @pytest.mark.parametrize("send", [os.killpg, os.kill], ids=["from a terminal", "to the demo alone"])
 def test_ctrl_c_leaves_no_process_behind(start, send):
-    demo = start("demo photo.png --packets 60 --rate 4k --channel clean", start_new_session=True)
+    demo = start(
+        "demo photo.png --regions none --packets 60 --rate 4k --channel clean", start_new_session=True
+    )
     demo.line_with("receive | packets")
     send(demo.pid, signal.SIGINT)
     outcome = demo.outcome()

@@ -77,13 +77,22 @@ class _Child:
             raise Error(f"`layercast {self._name}` failed: {report.get('error', f'status {status}')}")
         return report
 
-    async def ask_to_stop(self) -> None:
+    async def stop(self) -> dict[str, Any]:
+        await self._ask_to_stop()
+        return await self.report()
+
+    async def end(self) -> None:
+        """One that is listening gets a moment to save what it has. Any other has nothing to lose."""
+        with trio.CancelScope(shield=True):
+            with trio.move_on_after(0 if self._address is None else SECONDS_TO_END):
+                await self._ask_to_stop()
+                await self._process.wait()
+            self._process.kill()
+            await self._process.wait()
+
+    async def _ask_to_stop(self) -> None:
         assert self._process.stdin is not None
         await self._process.stdin.aclose()
-
-    async def stop(self) -> dict[str, Any]:
-        await self.ask_to_stop()
-        return await self.report()
 
 
 @asynccontextmanager
@@ -98,9 +107,4 @@ async def _started(name: str, arguments: Sequence[str], on_line: OnLine) -> Asyn
             nursery.start_soon(child.follow, on_line)
             yield child
     finally:
-        with trio.move_on_after(SECONDS_TO_END, shield=True):
-            await child.ask_to_stop()
-            await process.wait()
-        with trio.CancelScope(shield=True):
-            process.kill()
-            await process.wait()
+        await child.end()
