@@ -1,5 +1,5 @@
 PYTHON ?= python3
-VENV ?= .venv
+VENV := .venv
 BIN := $(VENV)/bin
 
 .PHONY: demo test lint clean
@@ -18,7 +18,7 @@ lint: $(VENV)/.with-lint
 
 # Compiled kernels are cached in __pycache__, so they go too.
 clean:
-	rm -rf .venv dist demo-output .hypothesis .*_cache
+	rm -rf $(VENV) dist demo-output .hypothesis .*_cache
 	find . -name __pycache__ -type d -prune -exec rm -rf {} +
 
 $(BIN)/pip:
