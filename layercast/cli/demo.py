@@ -94,7 +94,8 @@ def demo(
     make_folder(out)
     for stale in files[1:]:
         stale.unlink(missing_ok=True)
-    write_image(files.original, original)
+    if source is None or source.resolve() != files.original.resolve():
+        write_image(files.original, original)
     say(f"starting three processes on {link} loopback: {setting}")
     options = [*as_arguments(sending), *as_arguments(coding)]
     expected = [f"--expect={channel}"] if sending.expect == channel else []

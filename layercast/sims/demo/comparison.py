@@ -1,5 +1,6 @@
 """Unequal, equal and no protection for one picture and budget, on the same losses."""
 
+import logging
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,10 +10,13 @@ import numpy as np
 from layercast.codec import StreamEncoder
 from layercast.codec.options import CodecOptions
 from layercast.core.channel import ChannelModel, Frame
+from layercast.core.errors import InputError
 from layercast.core.picture import Array, Picture
 from layercast.sender import Sender
 from layercast.sims.demo.timeline import Curve, pictures_at, quality_curve, replay
 from layercast.sims.trials import receive_all
+
+log = logging.getLogger(__name__)
 
 TILES = 6
 CURVE_POINTS = 32
@@ -43,7 +47,10 @@ class Comparison:
 
     def add_rivals(self) -> None:
         for scheme in "equal", "none":
-            self.senders[scheme] = Sender(self._encoder, **self._sending | {"scheme": scheme})
+            try:
+                self.senders[scheme] = Sender(self._encoder, **self._sending | {"scheme": scheme})
+            except InputError as error:
+                log.warning("the scheme %r is left out of the comparison: %s", scheme, error)
 
     def story(self, recorded: Sequence[Frame], model: ChannelModel, seed: int, interval: float) -> Story:
         """The unequal packets are those that the real receiver recorded. The rivals meet the same seed."""

@@ -42,7 +42,7 @@ def contact_sheet(original: Array, story: Story, subtitle: str) -> bytes:
     for place, (name, make_tile) in enumerate(rows.items()):
         tiles = [None if picture is None else make_tile(picture) for picture in pictures]
         _draw_row(page, name, tiles, HEADER + place * (height + GAP), height)
-    page.text(LEFT, plot_top - 14, "Three kinds of protection on the same losses", size=13, weight="bold")
+    page.text(LEFT, plot_top - 14, "Each kind of protection on the same losses", size=13, weight="bold")
     _draw_curves(page.axes(LEFT, plot_top, width, PLOT), story)
     _draw_packets(page.axes(LEFT, plot_top + PLOT + GAP, width, STRIP), story)
     return page.png()
