@@ -4,6 +4,7 @@
 
 Frames go through the real encoder, modem and decoder, prefix included. Each trial keeps its noise and fades
 while the SNR is searched for the least at which it decodes; the table holds quantiles of those SNRs.
+It takes about 20 minutes.
 """
 
 import argparse

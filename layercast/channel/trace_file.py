@@ -12,11 +12,12 @@ from layercast.core.errors import InputError
 from layercast.core.picture import Array
 
 MAX_FILE_SIZE = 64 << 20
+_IGNORED = re.compile("[\ufeff\u200b\x1a\"']")  # Invisible marks, and quotes.
 _FLAGS = re.compile(r"[01]+|[01]([.,]0*)?(e[-+]?0+)?|true|false")
 _VALUE = re.compile(r"[-+]?([\d.,]+(e[-+]?\d+)?|inf|infinity)?|true|false|nan?|n/a|null|none|#\S+")
 _COMMENT = re.compile(r"#(?!n/a|div/0!|value!|ref!|num!|name\?).*|^```.*")  # Not a spreadsheet's errors.
 _LOSS_HEADING = re.compile(r"(?<![a-z])(lost|loss|drop|dropped|missed|missing)(?![a-z])")
-_ARRIVAL_HEADING = re.compile(r"(is.)?(received|delivered|arrived|success|ok|rx|ack|acked)")
+_ARRIVAL_HEADING = re.compile(r"(?<![a-z])(received|delivered|arrived|success|ok|rx|ack|acked)(?![a-z])")
 
 
 class _Row(NamedTuple):
@@ -56,7 +57,7 @@ def _read_text(name: str) -> str:
     else:
         encoding = "utf-8"  # Only headings can differ in a legacy code page.
     text = unicodedata.normalize("NFKC", data.decode(encoding, "replace"))
-    return re.sub("[\ufeff\u200b\x1a\"']", "", text).lower()
+    return _IGNORED.sub("", text).lower()
 
 
 def _rows(text: str) -> list[_Row]:
@@ -89,7 +90,7 @@ def _loss_column(rows: list[_Row], headings: list[str]) -> list[_Row]:
         if len(flagged) > 1 and (headings or (flagged != used and len(rows) > 1)):
             raise InputError("several columns hold 0 and 1: head the right one 'lost'")
         return [_Row(line, [cell for cell in cells if cell]) for line, cells in rows]
-    if headings and _ARRIVAL_HEADING.fullmatch(heading := headings[columns[0]]):
+    if headings and not named and _ARRIVAL_HEADING.search(heading := headings[columns[0]]):
         raise InputError(
             f"the column is headed {heading!r}, but 1 must mean lost: invert it and head it 'lost'"
         )

@@ -66,6 +66,7 @@ def test_a_trace_reads_the_same_however_it_was_saved(content, saved):
         ("lost\n0\n#N/A\n1\n", "line 3 has '#n/a'"),
         ("seq,lost\n1,0\n2,\n3,1\n", "line 3 has ''"),
         ("received\n" + PLAIN, "1 must mean lost"),
+        ("seq,crc_ok\n5,1\n6,0\n", "1 must mean lost"),
         ("a,b\n0,1\n1,1\n", "several columns"),
     ],
 )
