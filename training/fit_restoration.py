@@ -30,7 +30,7 @@ class Recipe(NamedTuple):
     """The least and most bits a pixel that it learns from."""
 
 
-RECIPES = {"finest": Recipe((1,), 3, (0.06, 2.0)), "coarser": Recipe((2, 2, 2, 3), 5, (0.02, 1.0))}
+RECIPES = {"finest": Recipe((1,), 3, (0.06, 2.0)), "coarser": Recipe((2, 2, 2, 3), 4, (0.02, 1.0))}
 ROUNDS, COLLAGE_SHARE, BATCH, CROP = 14, 0.25, 12, 32
 LEARNING_RATE = 0.005
 INPUTS = COEFFICIENTS + 2
@@ -66,11 +66,13 @@ def examples_of(picture: Array, size: int, levels: tuple[int, ...], **options: o
         analyse(plane, *arguments)
         truths.append(plane.copy())
 
-    def note_seen(planes: Array, unknown: Array, classes: Array | None, level: int) -> None:
+    def note_seen(
+        planes: Array, is_coded: list[bool], unknown: Array, classes: Array | None, level: int
+    ) -> None:
         edges = np.zeros((2, *unknown.shape)) if classes is None else restoration.cut_edges(classes)
         seen[level] = planes.copy(), np.maximum(unknown, np.median(unknown)), edges
         if level > max(levels):
-            restore(planes, unknown, classes, level)
+            restore(planes, is_coded, unknown, classes, level)
 
     with patch.object(analysis, "analyse", note_truth), patch.object(restoration, "restore", note_seen):
         pixels = lc.decode(lc.encode(picture, size, **options)).pixels

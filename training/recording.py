@@ -15,7 +15,7 @@ import numba
 import numpy as np
 from numba.extending import intrinsic
 
-MOST_CONTEXTS = 9
+MOST_CONTEXTS = 6
 UNUSED = 0xFFFF
 MOST_BITS = 20_000_000
 

@@ -45,7 +45,7 @@ def assign_chains(regions: Regions, most: int = USUAL_CHAINS) -> Chains:
 
 def _few_weights(weights: Array) -> Array:
     """The weights over their largest, rounded on a logarithmic scale if there are more than chains."""
-    logs = np.log(weights) - np.log(weights.max())
+    logs = np.log(weights / weights.max(initial=0))
     if len(np.unique(logs)) > PICTURE_CHAINS:
         spacing = logs.min() / (PICTURE_CHAINS - 1)
         logs = np.rint(logs / spacing) * spacing

@@ -11,7 +11,7 @@ from layercast.codec.subbands.colour import Colouring, colouring_of
 from layercast.codec.subbands.layout import BLOCK, BLOCK_CELLS, LOW_PASS, Band, Layout, lay_out
 from layercast.codec.subbands.lifting import CDF_9_7, LEGALL_5_3, Wavelet, analyse, band_scale, subband
 from layercast.codec.subbands.weights import band_weight
-from layercast.codec.vectors import bit_length
+from layercast.codec.vectors.blocks import bit_length
 from layercast.core.kernel import kernel
 from layercast.core.picture import Array
 

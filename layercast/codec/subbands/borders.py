@@ -75,4 +75,4 @@ def _agreed_mean(
 @step
 def _mean(total: float, count: int, reversible: bool) -> float:
     mean = total / max(count, 1)
-    return np.floor(mean + 0.5) if reversible else mean
+    return np.rint(mean) if reversible else mean

@@ -44,9 +44,18 @@ class SubbandDecoder:
             coder.store = self._store
 
     def pixels(self, cuts: Cuts, last_level: int) -> Array:
+        awake_bands = np.zeros(len(self._layout.bands), bool)
+        for coder in self._chains.values():
+            awake_bands |= coder.progress.awake_bands
+
         def restore(planes: Array, level: int) -> None:
             if level <= restoration.COARSEST_LEVEL and min(planes.shape[1:]) > 1:
-                restoration.restore(planes, self.unknown_detail(level), cuts.at(level - 1), level)
+                is_coded = [
+                    awake
+                    for band, awake in zip(self._layout.bands, awake_bands, strict=True)
+                    if band.level == level and band.orientation
+                ]
+                restoration.restore(planes, is_coded, self.unknown_detail(level), cuts.at(level - 1), level)
 
         restorer = None if self._header.lossless else restore
         return synthesise_picture(

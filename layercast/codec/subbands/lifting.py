@@ -20,7 +20,7 @@ class Wavelet(NamedTuple):
     """Lifting factors: the first changes odd samples, the second even ones, and so on."""
 
     reversible: bool
-    """Whether each step is rounded to a whole number."""
+    """Whether each step is rounded to a whole number. Ties go to even, so that rounding has no bias."""
 
     lone_gain: float
     """What the steps do to a constant's even samples."""
@@ -88,18 +88,18 @@ def _lift(
     """Add to the middle line of samples a share of the two beside it."""
     before, target, after = samples
     class_before, class_here, class_after = classes
-    sign, half, zero = np.float32(direction), np.float32(0.5), np.float32(0)
+    sign, zero = np.float32(direction), np.float32(0)
     if len(class_here) == 0:
         for i in range(len(target)):
             change = factor * (before[i] + after[i])
-            target[i] += sign * (np.floor(change + half) if reversible else change)
+            target[i] += sign * (np.rint(change) if reversible else change)
         return
     for i in range(len(target)):
         joins_before, joins_after = class_before[i] == class_here[i], class_after[i] == class_here[i]
         first, second = before[i], after[i]
         total = (first if joins_before else zero) + (second if joins_after else zero)
         change = factor * (total if joins_before == joins_after else total + total)
-        target[i] += sign * (np.floor(change + half) if reversible else change)
+        target[i] += sign * (np.rint(change) if reversible else change)
 
 
 @kernel

@@ -14,12 +14,12 @@ from layercast.codec.subbands import contexts
 from layercast.codec.subbands.contexts import SPREAD, Sweep
 from layercast.codec.subbands.layout import BLOCK, BLOCK_CELLS, Band
 from layercast.codec.subbands.store import NEGATIVE, POSITIVE, UNVISITED, Store
-from layercast.codec.vectors import add_where, block_within, count_ones, lowest_one
+from layercast.codec.vectors.blocks import add_where, block_within, count_ones, lowest_one
 from layercast.core.kernel import lean_kernel, step
 from layercast.core.picture import Array
 
 REFINEMENT = -1
-LEAST_ACTIVITY = (28, 12, 4, REFINEMENT, 0)
+LEAST_ACTIVITY = (26, 11, 3, REFINEMENT, 0)
 """For each pass, the activity that a coefficient needs to be coded in it, in units of the plane."""
 
 PASSES = len(LEAST_ACTIVITY)
@@ -156,7 +156,7 @@ def _candidates(store: Store, sweep: Sweep, y: int, x: int) -> int:
     """A bit for each cell of the block that this pass has yet to code."""
     band, least, above = sweep.band, LEAST_ACTIVITY[sweep.number], sweep.plane + 1
     index, stride = band.origin + y * band.stride + x, band.stride
-    due: int = block_within(store.owners, band.cells + y * stride + x, stride, sweep.chain, sweep.chain)
+    due = contexts.owned_cells(store, sweep, y * stride + x)
     if least == REFINEMENT:
         positive = block_within(store.status, index, stride, POSITIVE + above, POSITIVE + above)
         return due & (
@@ -223,7 +223,10 @@ def _refine(
     value = np.int64(store.values[index])
     known = abs(value) >> sweep.plane + 1
     bit = code_modelled(
-        coder, model, contexts.refinement_contexts(store, sweep, y, x, known), abs(value) >> sweep.plane & 1
+        coder,
+        model,
+        contexts.refinement_contexts(store, sweep, y * sweep.band.stride + x, known),
+        abs(value) >> sweep.plane & 1,
     )
     if bit == STARVED:
         return STARVED

@@ -6,20 +6,22 @@ Between convolutions each feature is damped by the energy of them all, measured 
 which detail is still unknown. So the network behaves alike at any contrast, rate and sample depth.
 """
 
-from functools import cache
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from layercast.codec import tables
-from layercast.codec.vectors import TILE_LANES, TILE_POINTS, convolve_tile
-from layercast.core.kernel import kernel, lean_kernel
+from layercast.codec.vectors.tiles import LANES, POINTS, convolve_tile, damp_tile
+from layercast.core.kernel import kernel, lean_kernel, step
 from layercast.core.picture import Array
 
 COLOURS, ORIENTATIONS = 3, 4
 COEFFICIENTS = COLOURS * ORIENTATIONS
-FEATURES = TILE_LANES
+FEATURES = LANES
 TAPS = 9
+LEAST_FLOOR = np.float32(1e-6)
 COARSEST_LEVEL = 4
 TRUST_IN_KNOWN = 0.5
 """The share of its correction that a detail coefficient gets if it is significant already."""
@@ -32,18 +34,25 @@ class Network(NamedTuple):
     dampers: Array
     """For each convolution but the last, how much each feature's energy damps each feature."""
 
+    bands: Array
+    """The bands that it reads, as component * ORIENTATIONS + orientation. The others are taken to be empty."""
+
 
 def network_name(level: int) -> str:
     return "restoration_finest" if level == 1 else "restoration_coarser"
 
 
-@cache
-def _network(name: str, inputs: int) -> Network:
+@lru_cache(maxsize=64)
+def _network(name: str, inputs: tuple[int, ...]) -> Network:
     """A table holds, for each convolution, nine taps and then the dampers, each by input and output."""
-    table = tables.load(name).astype(np.float32)
+    table = tables.load(name)
     filters = table[:, :TAPS].reshape(len(table), -1).copy()
-    filters[0, : TAPS * inputs * FEATURES] = table[0, :TAPS, :inputs].reshape(-1)
-    return Network(filters, table[:, TAPS].reshape(len(table), -1).copy())
+    filters[0, : TAPS * len(inputs) * FEATURES] = table[0, :TAPS][:, inputs].reshape(-1)
+    return Network(
+        filters,
+        table[:, TAPS].reshape(len(table), -1).copy(),
+        np.array([each for each in inputs if each < COEFFICIENTS]),
+    )
 
 
 def cut_edges(classes: Array) -> Array:
@@ -56,14 +65,21 @@ def cut_edges(classes: Array) -> Array:
     return np.asarray(rows[..., ::2] + rows[..., 1::2])
 
 
-def restore(planes: Array, unknown: Array, classes: Array | None, level: int) -> None:
-    """Correct one level's transformed planes in place, by no more than `unknown` in each cell."""
+def restore(
+    planes: Array, is_coded: Sequence[bool], unknown: Array, classes: Array | None, level: int
+) -> None:
+    """Correct one level's transformed planes in place, by no more than `unknown` in each cell.
+
+    `is_coded` tells for each component's three detail bands whether they hold anything.
+    """
     height, width = planes.shape[1:]
     if unknown.shape != ((height + 1) // 2, (width + 1) // 2):
         raise ValueError(f"cells of shape {unknown.shape} do not fit planes of {planes.shape}")
+    planes = planes[: COLOURS if len(planes) >= COLOURS else 1]
     edges = np.zeros((0, 0, 0), np.uint8) if classes is None else cut_edges(classes)
-    network = _network(network_name(level), COEFFICIENTS + len(edges))
-    _restore(planes[: COLOURS if len(planes) >= COLOURS else 1], unknown, edges, network)
+    is_read = np.insert(np.reshape(is_coded, (-1, 3))[: len(planes)], 0, True, axis=1)
+    inputs = *np.flatnonzero(is_read).tolist(), *range(COEFFICIENTS, COEFFICIENTS + len(edges))
+    _restore(planes, unknown, edges, _network(network_name(level), inputs))
 
 
 @kernel
@@ -71,88 +87,77 @@ def _restore(planes: Array, unknown: Array, edges: Array, network: Network) -> N
     height, width = unknown.shape
     depth = len(network.filters)
     # Each convolution trails the one before by a row, and keeps only its last three.
-    row_size = (width + 2 + TILE_POINTS) * FEATURES
-    rows, scratch = np.zeros((depth + 1, 3 * row_size), np.float32), np.zeros((2, row_size), np.float32)
+    row_size = (width + 2 + POINTS) * FEATURES
+    rows, floors = np.zeros((depth + 1, 3 * row_size), np.float32), np.ones(width + POINTS, np.float32)
     for front in range(height + depth):
         if front < height:
-            _read_cells(planes, unknown[front], edges, front, rows[0, front % 3 * row_size :])
+            _read_cells(planes, network.bands, unknown[front], edges, front, rows[0, front % 3 * row_size :])
         for layer in range(max(front - height, 0), min(front, depth)):
-            y, inputs = front - layer - 1, FEATURES if layer else COEFFICIENTS + len(edges)
-            starts = max(y - 1, 0) % 3 * row_size, y % 3 * row_size, min(y + 1, height - 1) % 3 * row_size
-            cells = rows[layer + 1, starts[1] :]
-            _convolve(rows[layer], starts, inputs, network.filters[layer], cells[FEATURES:], width)
-            if layer < depth - 1:
-                _damp(cells[FEATURES:], unknown[y], network.dampers[layer], scratch[0], scratch[1])
-                _repeat_ends(cells, width, FEATURES)
-            else:
+            y, inputs = front - layer - 1, FEATURES if layer else len(network.bands) + len(edges)
+            above, here, below = (
+                max(y - 1, 0) % 3 * row_size,
+                y % 3 * row_size,
+                min(y + 1, height - 1) % 3 * row_size,
+            )
+            source, cells, filters, dampers = (
+                rows[layer],
+                rows[layer + 1, here:],
+                network.filters[layer],
+                network.dampers[layer],
+            )
+            for x in range(width):
+                floors[x] = unknown[y, x] ** 2 + LEAST_FLOOR
+            for x in range(0, width, POINTS):
+                window = above + x * inputs, here + x * inputs, below + x * inputs
+                convolve_tile(source, window, inputs, filters, cells, (x + 1) * FEATURES)
+                if layer < depth - 1:
+                    damp_tile(cells, (x + 1) * FEATURES, dampers, floors, x)
+            _repeat_ends(cells, width, FEATURES)
+            if layer == depth - 1:
                 _correct_cells(planes, unknown[y], y, cells[FEATURES:])
 
 
 @lean_kernel
-def _convolve(
-    source: Array, starts: tuple[int, int, int], inputs: int, weights: Array, target: Array, width: int
-) -> None:
-    for x in range(0, width, TILE_POINTS):
-        window = starts[0] + x * inputs, starts[1] + x * inputs, starts[2] + x * inputs
-        convolve_tile(source, window, inputs, weights, target, x * FEATURES)
-
-
-@lean_kernel
-def _damp(features: Array, unknown: Array, dampers: Array, squares: Array, energies: Array) -> None:
-    count = len(unknown) * FEATURES
-    for i in range(count):
-        squares[i] = features[i] * features[i]
-    for i in range(0, count, TILE_POINTS * FEATURES):
-        convolve_tile(squares, (i,), FEATURES, dampers, energies, i)
-    for x in range(len(unknown)):
-        floor = unknown[x] * unknown[x] + np.float32(1e-6)
-        for feature in range(FEATURES):
-            squares[np.uintp(x * FEATURES + feature)] = floor
-    for i in range(count):
-        features[i] *= squares[i] / (squares[i] + energies[i])
-
-
-@lean_kernel
-def _read_cells(planes: Array, unknown: Array, edges: Array, y: int, cells: Array) -> None:
-    width, inputs = len(unknown), COEFFICIENTS + len(edges)
-    for channel in range(len(planes) * ORIENTATIONS):
-        component, row, start, end = _place(planes, channel, y)
+def _read_cells(planes: Array, bands: Array, unknown: Array, edges: Array, y: int, cells: Array) -> None:
+    width, inputs = len(unknown), len(bands) + len(edges)
+    for number, band in enumerate(bands):
+        component, row, start, end = _place(planes, band, y)
         line = planes[component, row, start:end]
         for x in range(len(line)):
-            cells[np.uintp((x + 1) * inputs + channel)] = line[x]
+            cells[np.uintp((x + 1) * inputs + number)] = line[x]
         for x in range(len(line), width):
-            cells[(x + 1) * inputs + channel] = 0
+            cells[(x + 1) * inputs + number] = 0
     for axis in range(len(edges)):
         for x in range(width):
-            cells[np.uintp((x + 1) * inputs + COEFFICIENTS + axis)] = edges[axis, y, x] * unknown[x]
+            cells[np.uintp((x + 1) * inputs + len(bands) + axis)] = edges[axis, y, x] * unknown[x]
     _repeat_ends(cells, width, inputs)
 
 
 @lean_kernel
 def _correct_cells(planes: Array, unknown: Array, y: int, corrections: Array) -> None:
-    for channel in range(len(planes) * ORIENTATIONS):
-        component, row, start, end = _place(planes, channel, y)
+    for band in range(len(planes) * ORIENTATIONS):
+        component, row, start, end = _place(planes, band, y)
         line, trust = (
             planes[component, row, start:end],
-            np.float32(TRUST_IN_KNOWN if channel % ORIENTATIONS else 1),
+            np.float32(TRUST_IN_KNOWN if band % ORIENTATIONS else 1),
         )
         for x in range(len(line)):
-            change = corrections[np.uintp(x * FEATURES + channel)] * (trust if line[x] else np.float32(1))
+            change = corrections[np.uintp(x * FEATURES + band)] * (trust if line[x] else np.float32(1))
             line[x] += min(max(change, -unknown[x]), unknown[x])
 
 
-@lean_kernel
-def _place(planes: Array, channel: int, y: int) -> tuple[int, int, int, int]:
+@step
+def _place(planes: Array, band: int, y: int) -> tuple[int, int, int, int]:
     """Where one band's coefficients lie for a row of cells. A plane of odd height lacks its last high row."""
-    component, orientation = divmod(channel, ORIENTATIONS)
+    component, orientation = divmod(band, ORIENTATIONS)
     _, height, width = planes.shape
     row, half = 2 * y + orientation // 2, (width + 1) // 2
     start, end = (half, width) if orientation % 2 else (0, half)
     return component, min(row, height - 1), start, end if row < height else start
 
 
-@lean_kernel
+@step
 def _repeat_ends(cells: Array, width: int, depth: int) -> None:
-    for channel in range(depth):
-        cells[channel] = cells[depth + channel]
-        cells[(width + 1) * depth + channel] = cells[width * depth + channel]
+    for band in range(depth):
+        cells[band] = cells[depth + band]
+        cells[(width + 1) * depth + band] = cells[width * depth + band]
