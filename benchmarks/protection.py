@@ -8,6 +8,7 @@ budget is 64 packets of 256 bytes.
 
 import argparse
 import time
+import timeit
 from pathlib import Path
 
 import numpy as np
@@ -93,15 +94,16 @@ def lengths(images, trials):
 
 
 def planning(images, trials):
-    """Seconds of processor time for the slowest plan among the pictures."""
+    """Seconds of processor time to plan for the slowest of the pictures, as the better of two runs."""
     streams = [StreamEncoder(image, CodecOptions(regions=None)).stream(64 * 256) for image in images]
 
     def seconds(stream, channel, goal):
-        conditions, start = parse_channel(channel).conditions(), time.process_time()
-        find_scheme("auto").allocate(stream, Budget(256, 64), conditions, goal).forecast(stream)
-        return time.process_time() - start
+        def plan():
+            find_scheme("auto").allocate(stream, Budget(256, 64), conditions, goal).forecast(stream)
 
-    seconds(streams[0], CHANNELS[0], "final")
+        conditions = parse_channel(channel).conditions()
+        return min(timeit.repeat(plan, timer=time.process_time, repeat=2, number=1))
+
     row("goal", *CHANNELS)
     for goal in ("progress", "final"):
         row(goal, *(max(seconds(stream, channel, goal) for stream in streams) for channel in CHANNELS))

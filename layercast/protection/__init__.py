@@ -1,5 +1,6 @@
 """Layers to packets and back: codes, schemes, their allocator, and the packet format."""
 
+from layercast.protection.allocator.remedy import remedy
 from layercast.protection.allocator.setting import most_bytes
 from layercast.protection.codes.reed_solomon import ReedSolomon
 from layercast.protection.collector import MAX_STREAMS, Collector
@@ -20,5 +21,6 @@ __all__ = [
     "Transmission",
     "find_scheme",
     "most_bytes",
+    "remedy",
     "warm_up",
 ]

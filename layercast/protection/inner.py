@@ -10,7 +10,7 @@ from layercast.core.picture import Array
 from layercast.protection.codes.field import ORDER
 from layercast.protection.codes.reed_solomon import ReedSolomon
 
-STRENGTHS = (0, 2, 4, 6, 8, 10, 12, 16, 20, 24, 28, 32, 40, 48, 64, 80, 96, 128, 160)
+STRENGTHS = (0, 2, 4, 6, 8, 10, 12, 16, 20, 24, 28, 32, 40, 48, 56, 64, 72, 80, 88, 96, 112, 128, 144, 160)
 """Bytes of parity a word. No header could be trusted to name one, so a receiver tries each."""
 
 

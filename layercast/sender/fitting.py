@@ -27,7 +27,7 @@ def fit(encoder: StreamEncoder, budget: Budget, allocate: Allocate) -> tuple[Str
     while not works(enough):
         enough *= 2
     least = bisect_left(range(enough), True, lo=enough // 2 + 1, key=works)
-    unit = "symbols" if budget.symbols else f"packets of {budget.packet_size} bytes"
+    unit = "symbols" if budget.symbols else f"packets ({least * (budget.packet_size or 0)} bytes)"
     raise BudgetError(
         f"the budget is too small for this picture: it takes {least} {unit}, not {budget.amount}"
     )

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from dataclasses import fields
+from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -10,11 +11,12 @@ from numpy.typing import ArrayLike
 from layercast.codec import StreamEncoder
 from layercast.codec.options import CodecOptions
 from layercast.core.errors import InputError, unknown_name
-from layercast.protection import find_scheme
+from layercast.protection import find_scheme, remedy
 from layercast.sender.fitting import fit
 from layercast.sender.options import SendOptions, check_count
 
 DEFAULT_BITS_A_PIXEL = 0.75
+HOPELESS_CHANCE = 0.5
 LOSSLESS_ROOM = 1.6
 """With no budget given, a lossless stream gets this many times its size, for headers and parity."""
 
@@ -39,16 +41,20 @@ class Sender:
         default_size = pixels * DEFAULT_BITS_A_PIXEL / 8
         if encoder.options.lossless and not options.has_budget:
             default_size = LOSSLESS_ROOM * len(encoder.stream(None).data)
+        budget = options.budget(pixels, conditions, int(default_size))
         self.stream, self._allocation = fit(
-            encoder,
-            options.budget(pixels, conditions, int(default_size)),
-            lambda stream, budget: scheme.allocate(stream, budget, conditions, options.goal),
+            encoder, budget, partial(scheme.allocate, conditions=conditions, goal=options.goal)
         )
         self.plan = self._allocation.forecast(self.stream)
         self._packets = self._allocation.packets(self.stream)
+
+        self.obstacle: str | None = None
+        """Why no picture is likely to arrive, and what would help. A simulation still wants the packets."""
         chance = self.plan.layers[0].chance
-        if chance is not None and chance < 0.5 and self.plan.scheme != "none":
-            _log.warning(f"on the expected channel even the first layer has only a {chance:.0%} chance")
+        if chance is not None and chance < HOPELESS_CHANCE and self.plan.scheme != "none":
+            needed = remedy(budget, conditions)
+            self.obstacle = f"the first layer has a {chance:.0%} chance on that channel: it needs {needed}"
+            _log.warning(self.obstacle)
 
     def __iter__(self) -> Iterator[bytes]:
         return iter(self._packets)

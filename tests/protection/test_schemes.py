@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import layercast as lc
+from layercast.core.channel import BitErrors, Condition
 from layercast.core.modes import named_mode
 from layercast.core.scheme import Budget
 from layercast.protection import find_scheme
@@ -70,12 +71,17 @@ def test_a_receiver_works_out_the_plan(send, scheme, expect):
     assert found == replace(sent.plan, layers=unlabelled, distortion=None)
 
 
-def test_inner_codes_weaken_along_the_stream_when_errors_are_uncertain(send):
-    sent = send("window", "bits:0..3e-2", 40, 256, "final")
-    strengths = [stage.inner.strength for stage in sent.layout.stages]
+@pytest.mark.parametrize("name", ["layered", "window"])
+def test_inner_codes_weaken_along_the_stream_on_a_link_that_is_sometimes_bad(make_stream, name):
+    stream = make_stream(40 * 256)
+    conditions = [Condition(0.9, bits=BitErrors(1e-3)), Condition(0.1, bits=BitErrors(2e-2))]
+    unequal, equal = (
+        find_scheme(each).allocate(stream, Budget(256, 40), conditions, "final") for each in (name, "equal")
+    )
+    strengths = [stage.inner.strength for stage in unequal.layout.stages]
     assert strengths == sorted(strengths, reverse=True)
-    assert strengths[0] > strengths[-1]
-    assert sent.plan.psnr > send("equal", "bits:0..3e-2", 40, 256).plan.psnr
+    assert strengths[0] > 3 * strengths[-1]
+    assert unequal.forecast(stream).psnr > equal.forecast(stream).psnr + 0.2
 
 
 @pytest.mark.parametrize("size", [None, 200])

@@ -74,7 +74,7 @@ def test_the_papers_plan_protects_coarse_resolutions_best(small_photo, disc, sch
 
     chances = [layer.chance for layer in layers]
     assert chances == sorted(chances, reverse=True)
-    assert chances[0] > 0.99 > chances[-1]
+    assert 1 - chances[0] < min(0.01, (1 - chances[-1]) / 2)
     # A window's parity is shared by every layer before it, so its strength is the amount, not the ratio.
     strengths = [layer.parity / (1 if sender.plan.scheme == "window" else layer.size) for layer in layers]
     assert strengths == sorted(strengths, reverse=True)
@@ -146,9 +146,16 @@ def test_too_small_a_budget_is_refused_naming_the_least(small_photo, disc):
         lc.Sender(small_photo, packets=least - 1, **options)
 
 
-def test_a_hopeless_link_gets_a_warning(small_photo, caplog):
-    lc.Sender(small_photo, expect="loss:0.99")
-    assert "even the first layer" in caplog.text
+def test_a_hopeless_link_is_named_with_the_nearest_that_works(small_photo, caplog):
+    def obstacle(expect):
+        return lc.Sender(small_photo, expect=expect).obstacle
+
+    assert obstacle("loss:1").endswith("0% chance on that channel: it needs more packets, or less loss")
+    assert "less loss" in caplog.text
+    gain = int(obstacle("awgn:snr=-10").split()[-4])
+    assert obstacle(f"awgn:snr={gain - 10}") is None
+    assert obstacle(f"awgn:snr={gain - 12}") is not None
+    assert obstacle(f"bits:{obstacle('bits:0.3').split()[-3]}") is None
 
 
 @pytest.mark.parametrize(

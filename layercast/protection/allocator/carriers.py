@@ -45,6 +45,10 @@ def carriers_for(
     return _unbeaten(carriers, conditions)
 
 
+def mean_loss(carrier: Carrier, conditions: Sequence[Condition]) -> float:
+    return sum(each.chance * loss.rate for each, loss in zip(conditions, carrier.losses, strict=True))
+
+
 def _cost(budget: Budget, inner: InnerCode) -> int:
     return inner.mode.symbols(inner.packet_size) if budget.symbols and isinstance(inner, RadioCode) else 1
 
@@ -105,12 +109,12 @@ def _too_small(budget: Budget, conditions: Sequence[Condition], size: int) -> Bu
 
 
 def _unbeaten(carriers: list[Carrier], conditions: Sequence[Condition]) -> list[Carrier]:
-    """Those that lose clearly less than every carrier with more room for its cost."""
-    kept, to_beat = [], 2.0
-    for carrier in sorted(carriers, key=lambda carrier: -payload_width(carrier.inner, 1) / carrier.cost):
-        rate = sum(each.chance * loss.rate for each, loss in zip(conditions, carrier.losses, strict=True))
-        if rate < to_beat:
+    """Those that lose clearly less than any with more room for its cost; if all is lost, the sturdiest."""
+    roomiest_first = sorted(carriers, key=lambda carrier: -payload_width(carrier.inner, 1) / carrier.cost)
+    kept, least = [], 1.0
+    for carrier in roomiest_first:
+        if (rate := mean_loss(carrier, conditions)) < least - NEGLIGIBLE_LOSS:
             kept.append((rate, carrier))
-            to_beat = rate - NEGLIGIBLE_LOSS
-    least_arriving = (1 - kept[-1][0]) / 10
-    return [carrier for rate, carrier in reversed(kept) if 1 - rate >= least_arriving]
+            least = rate
+    useful = [carrier for rate, carrier in reversed(kept) if 1 - rate >= (1 - least) / 10]
+    return useful or roomiest_first[-1:]

@@ -55,18 +55,37 @@ def reach(
 
 
 @step
+def _bad_share(odds: Array) -> float:
+    return float(odds[_TO_BAD] / (odds[_TO_BAD] + odds[_TO_GOOD]))
+
+
+@step
+def _transition(before: Array, odds: Array) -> tuple[float, float]:
+    """The chances of turning bad and good, from a row with the chain `before`.
+
+    In one and the same fade, a weaker carrier is already bad wherever a sturdier one is, and more often.
+    """
+    to_bad, to_good = odds[_TO_BAD], odds[_TO_GOOD]
+    was, now, memory = _bad_share(before), _bad_share(odds), 1 - to_bad - to_good
+    if now > was:
+        to_bad += memory * (now - was) / (1 - was)
+    elif now < was:
+        to_good += memory * (was - now) / was
+    return to_bad, to_good
+
+
+@step
 def _pass_forwards(slots: Array, chains: Array, deficits: Array, first_lost: Array, whole: Array) -> None:
     """The chance that each source is lost at deficit zero, by state, and of no deficit after each row."""
     good, bad = deficits[0], deficits[1]
     for index in range(len(good)):
         good[index] = bad[index] = 0.0
-    start = chains[slots[_CARRIER, 0]]
-    bad[0] = start[_TO_BAD] / (start[_TO_BAD] + start[_TO_GOOD])
+    bad[0] = _bad_share(chains[slots[_CARRIER, 0]])
     good[0] = 1 - bad[0]
     source, parity_to_come = 0, len(whole) - len(first_lost)
     for row in range(len(whole)):
         role, odds = slots[_ROLE, row], chains[slots[_CARRIER, row]]
-        to_bad, to_good = odds[_TO_BAD], odds[_TO_GOOD]
+        to_bad, to_good = _transition(chains[slots[_CARRIER, max(row - 1, 0)]], odds)
         # What moves is what is lost of a source, or what arrives of parity.
         is_source = role != _PARITY
         good_moves = odds[_LOSS_WHEN_GOOD] if is_source else 1 - odds[_LOSS_WHEN_GOOD]
@@ -121,7 +140,7 @@ def _pass_backwards(
                 weight - bad[1]
             )
         parity_to_come += not is_source and weight > 0
-        to_bad, to_good = odds[_TO_BAD], odds[_TO_GOOD]
+        to_bad, to_good = _transition(chains[slots[_CARRIER, max(row - 1, 0)]], odds)
         good_moves = odds[_LOSS_WHEN_GOOD] if is_source else 1 - odds[_LOSS_WHEN_GOOD]
         bad_moves = odds[_LOSS_WHEN_BAD] if is_source else 1 - odds[_LOSS_WHEN_BAD]
         alive, depth = 0.0 if role == _LAYER_START else 1.0, min(source, parity_to_come)

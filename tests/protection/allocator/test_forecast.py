@@ -50,6 +50,12 @@ def test_the_odds_after_every_packet_match_a_count_of_all_patterns(joint):
         assert found[sent - 1] == pytest.approx(expected)
 
 
+def test_a_weaker_carrier_meets_a_slow_fade_at_its_own_rate_from_its_first_packet():
+    sturdy, weak = PacketLoss(to_bad=1e-7, to_good=9e-7), PacketLoss(to_bad=4e-7, to_good=6e-7)
+    found = reach([(1, 1, 0), (1, 1, 1)], np.array([[chain(sturdy)], [chain(weak)]]), np.ones(1))
+    assert found[0] == pytest.approx([1 - sturdy.rate, 1 - weak.rate], abs=1e-5)
+
+
 def test_a_lane_sees_the_chain_at_its_own_stride():
     to_bad, to_good, *losses = chain(GILBERT, lanes=3)
     strided = PacketLoss(to_bad, to_good, *losses[::-1])
