@@ -30,8 +30,8 @@ class Recipe(NamedTuple):
     """The least and most bits a pixel that it learns from."""
 
 
-RECIPES = {"finest": Recipe((1,), 3, (0.06, 2.0)), "coarser": Recipe((2, 2, 2, 3), 4, (0.02, 1.0))}
-ROUNDS, COLLAGE_SHARE, BATCH, CROP = 14, 0.25, 12, 32
+RECIPES = {"finest": Recipe((1,), 3, (0.015, 2.5)), "coarser": Recipe((2, 2, 2, 3), 4, (0.003, 1.0))}
+ROUNDS, COLLAGE_SHARE, BATCH, CROP = 18, 0.25, 12, 32
 LEARNING_RATE = 0.005
 INPUTS = COEFFICIENTS + 2
 IS_LOW = torch.tensor([1.0, 0, 0, 0] * COLOURS + [0, 0]).view(1, INPUTS, 1, 1)
@@ -66,18 +66,16 @@ def examples_of(picture: Array, size: int, levels: tuple[int, ...], **options: o
         analyse(plane, *arguments)
         truths.append(plane.copy())
 
-    def note_seen(
-        planes: Array, is_coded: list[bool], unknown: Array, classes: Array | None, level: int
-    ) -> None:
+    def note_seen(planes: Array, is_coded: Array, unknown: Array, classes: Array | None, level: int) -> None:
         edges = np.zeros((2, *unknown.shape)) if classes is None else restoration.cut_edges(classes)
-        seen[level] = planes.copy(), np.maximum(unknown, np.median(unknown)), edges
+        seen[level] = planes.copy(), np.full_like(unknown, np.median(unknown[unknown > 0])), edges
         if level > max(levels):
             restore(planes, is_coded, unknown, classes, level)
 
     with patch.object(analysis, "analyse", note_truth), patch.object(restoration, "restore", note_seen):
         pixels = lc.decode(lc.encode(picture, size, **options)).pixels
     error = max(np.mean((pixels - picture.astype(float)) ** 2), 2)
-    for level in set(levels):
+    for level in seen.keys() & levels:
         planes, unknown, edges = seen[level]
         truth = np.stack([plane for plane in truths if plane.shape == planes.shape[1:]][-len(planes) :])
         cells = np.concatenate([cells_of(planes) / unknown, edges]).astype(np.float16)
@@ -166,7 +164,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("network", choices=RECIPES)
     parser.add_argument("pictures", type=Path)
-    parser.add_argument("--steps", type=int, default=25_000)
+    parser.add_argument("--steps", type=int, default=30_000)
     arguments = parser.parse_args()
     torch.manual_seed(0)
     generator, chosen = np.random.default_rng(0), RECIPES[arguments.network]

@@ -11,21 +11,21 @@ from layercast.codec.options import MAX_LEVELS, CodecOptions
 from layercast.codec.ordering import arrange, by_chain
 from layercast.codec.recipes import Recipe, RecipeBook
 from layercast.codec.regions.finding import find_scene
-from layercast.codec.regions.partition import cuts_of, ownership_of, whole_picture
-from layercast.codec.subbands.analysis import analyse_picture
+from layercast.codec.regions.table import FIRST_PICTURE_CHAIN
+from layercast.codec.subbands.analysis import Coefficients, analyse_picture
 from layercast.codec.subbands.colour import detail_of, fit_rotation
-from layercast.codec.subbands.encoding import Strand, encode_subbands
+from layercast.codec.subbands.encoding import encode_subbands
+from layercast.codec.subbands.forecast import last_threshold
 from layercast.core.errors import BudgetError
-from layercast.core.layer import ROOT_CHAIN, Layer
+from layercast.core.layer import Layer
 from layercast.core.picture import Array
 from layercast.core.source import Encoding
 from layercast.core.stream import packed_size
 
 COARSEST_SIDE = 8
+SAMPLED_PIXELS = 20_000
 UNLIMITED_STEP_CODE = 2 * STEPS_IN_OCTAVE
 """With no budget, the lowest plane is 2 grey levels: about 50 dB, and smaller than lossless."""
-
-SAMPLED_PIXELS = 20_000
 
 
 class Trial(NamedTuple):
@@ -36,63 +36,61 @@ class Trial(NamedTuple):
 
 class NativeEncoder:
     def __init__(self, pixels: Array, options: CodecOptions) -> None:
-        scene = find_scene(pixels, options)
-        self._pixels, self._regions = scene.pixels, scene.regions
-        self._header = _first_header(self._pixels, options)
-        self._book = RecipeBook(scene, self._header, options)
+        self._scene = find_scene(pixels, options)
+        self._header = _first_header(self._scene.pixels, options)
+        self._book = RecipeBook(self._scene, self._header, options)
 
     def encode(self, size: int | None) -> Encoding:
+        """Follow each recipe that fits, and keep the best."""
         recipes = list(self._book.recipes(size))
         fitting = [recipe for recipe in recipes if size is None or self._least_size(recipe) <= size]
         if not fitting:
-            needs = "header and outline" if recipes[-1] else "header"
-            least = min(map(self._least_size, recipes))
+            smallest = min(recipes, key=self._least_size)
+            needs = "header and outline need" if smallest.root else "header needs"
             raise BudgetError(
-                f"a size of {size} bytes is too small: the picture's {needs} need at least {least}"
+                f"a size of {size} bytes is too small: the picture's {needs} at least {self._least_size(smallest)}"
             )
-        if len(fitting) == 1:
-            return self._follow(fitting[0], size).encoding
-        return min((self._follow(recipe, size) for recipe in fitting), key=self._cost).encoding
+        trials = (self._follow(recipe, size) for recipe in fitting)
+        return (min(trials, key=self._cost) if len(fitting) > 1 else next(trials)).encoding
 
-    def _least_size(self, recipe: Recipe | None) -> int:
-        header = Layer(self._header.to_bytes(), (), "header")
-        if recipe is None:
-            return packed_size([header])
+    def _least_size(self, recipe: Recipe) -> int:
         # One byte of picture stands for the segments' headers, which only a second chain brings.
-        return packed_size(
-            [header, *recipe.outline.root, *recipe.outline.fine, Layer(b"?", (), "", ROOT_CHAIN + 2)]
-        )
+        token = [Layer(b"?", (), "", FIRST_PICTURE_CHAIN)] if recipe.root else []
+        return packed_size([Layer(self._header.to_bytes(), (), "header"), *recipe.root, *recipe.fine, *token])
 
-    def _follow(self, recipe: Recipe | None, size: int | None) -> Trial:
-        header = replace(
-            self._header, has_regions=recipe is not None, step_code=UNLIMITED_STEP_CODE if size is None else 0
-        )
-        if recipe is None:
-            (cuts, ownership), strands = whole_picture(header), [Strand(ROOT_CHAIN, 1.0, "")]
-            root, fine = [], []
-        else:
-            table, outline, root, fine = recipe.outline
-            cuts, ownership, strands = (
-                cuts_of(header, table, outline),
-                ownership_of(header, table, outline),
-                recipe.chains.strands,
-            )
-        coefficients = analyse_picture(self._pixels, header, cuts, ownership.visible)
-        header = replace(header, planes=int(coefficients.peaks.max()))
+    def _follow(self, recipe: Recipe, size: int | None) -> Trial:
         room = None if size is None else size - self._least_size(recipe) + 1
-        subbands = encode_subbands(header, coefficients, ownership, strands, room)
+        header, coefficients = self._quantise(recipe, room)
+        subbands = encode_subbands(header, coefficients, recipe.ownership, recipe.strands, room)
         # The header shows little but means, and they remove whatever error the other layers do not.
-        stride = _sampling_stride(self._pixels)
-        shown = cuts.colouring.means[cuts.classes[0][::stride, ::stride] if cuts.classes else 0]
-        gain = float(np.mean((shown * 255 / header.peak - 128) ** 2))
-        opening = [Layer(header.to_bytes(), ((len(header.to_bytes()), gain),), "header"), *root]
-        layers, is_whole = arrange(opening, fine, subbands.stages, size)
-        blank_distortion = subbands.distortion + sum(layer.gain for layer in (*opening, *fine))
+        cuts, data = recipe.cuts, header.to_bytes()
+        means = cuts.colouring.means[_sampled(cuts.classes[0]) if cuts.classes else 0]
+        gain = float(np.mean((means * 255 / header.peak - 128) ** 2))
+        opening = [Layer(data, ((len(data), gain),), "header"), *recipe.root]
+        layers, is_whole = arrange(opening, recipe.fine, subbands.stages, size)
+        blank_distortion = subbands.distortion + sum(layer.gain for layer in (*opening, *recipe.fine))
         return Trial(Encoding(tuple(layers), blank_distortion), is_whole)
+
+    def _quantise(self, recipe: Recipe, room: int | None) -> tuple[Header, Coefficients]:
+        """Choose the step so that the budget ends just before a plane's last pass, which is worth least."""
+
+        def analysed(header: Header) -> Coefficients:
+            return analyse_picture(self._scene.pixels, header, recipe.cuts, recipe.ownership.visible)
+
+        header = replace(self._header, has_regions=bool(recipe.root))
+        if not header.lossless:
+            step_code = UNLIMITED_STEP_CODE
+            if room is not None:
+                step_code = (
+                    int(STEPS_IN_OCTAVE * np.log2(last_threshold(analysed(header), room))) % STEPS_IN_OCTAVE
+                )
+            header = replace(header, step_code=step_code)
+        coefficients = analysed(header)
+        return replace(header, planes=int(coefficients.peaks.max())), coefficients
 
     def _cost(self, trial: Trial) -> tuple[float, int]:
         """The real weighted error, then the size. Whole streams are all equally good."""
-        layers = trial.encoding.layers
+        layers, (pixels, regions, _) = trial.encoding.layers, self._scene
         if trial.is_whole:
             return 0.0, packed_size(layers)
         decoder = NativeDecoder()
@@ -100,26 +98,21 @@ class NativeEncoder:
             {chain[0].chain: b"".join(layer.data for layer in chain) for chain in by_chain(layers)}
         )
         picture = decoder.picture()
-        assert picture and self._regions
-        error = ((picture.pixels.reshape(self._pixels.shape).astype(np.float32) - self._pixels) ** 2).sum(
-            axis=2
-        )
-        return float((error * self._regions.weights[self._regions.index]).sum(dtype=float)), packed_size(
-            layers
-        )
+        assert picture and regions
+        errors = (picture.pixels.reshape(pixels.shape).astype(np.float32) - pixels) ** 2
+        return float((errors.sum(axis=2) * regions.weights[regions.index]).sum()), packed_size(layers)
 
 
-def _sampling_stride(pixels: Array) -> int:
-    return max(1, int(np.sqrt(pixels.shape[0] * pixels.shape[1] / SAMPLED_PIXELS))) | 1
+def _sampled(pixels: Array) -> Array:
+    stride = int(np.sqrt(pixels.shape[0] * pixels.shape[1] / SAMPLED_PIXELS)) | 1
+    return pixels[::stride, ::stride]
 
 
 def _first_header(pixels: Array, options: CodecOptions) -> Header:
     """All but what depends on the budget."""
     height, width, channels = pixels.shape
-    stride = _sampling_stride(pixels)
-    starts, ends = detail_of(pixels)
     usual_levels = min(max((max(height, width) // COARSEST_SIDE).bit_length() - 1, 1), MAX_LEVELS)
-    return Header(
+    header = Header(
         width,
         height,
         channels,
@@ -127,12 +120,10 @@ def _first_header(pixels: Array, options: CodecOptions) -> Header:
         lossless=bool(options.lossless),
         by_resolution=options.order == "resolution",
         visual=options.weighting == "visual",
-        has_regions=False,
         levels=usual_levels if options.levels is None else int(options.levels),
-        planes=0,
-        step_code=0,
-        rotation=fit_rotation(ends - starts.astype(np.float32))
-        if channels >= 3 and not options.lossless
-        else (0, 0, 0),
-        mean=tuple(np.rint(pixels[::stride, ::stride].mean(axis=(0, 1))).astype(int).tolist()),
+        mean=tuple(np.rint(_sampled(pixels).mean(axis=(0, 1))).astype(int).tolist()),
     )
+    if not header.has_fitted_axes:
+        return header
+    starts, ends = detail_of(pixels)
+    return replace(header, rotation=fit_rotation(ends - starts.astype(np.float32)))

@@ -27,12 +27,12 @@ class Header:
     lossless: bool
     by_resolution: bool
     visual: bool
-    has_regions: bool
     levels: int
-    planes: int
-    step_code: int
-    rotation: Rotation
     mean: tuple[int, ...]
+    rotation: Rotation = (0, 0, 0)
+    has_regions: bool = False
+    planes: int = 0
+    step_code: int = 0
 
     @property
     def peak(self) -> int:

@@ -15,7 +15,10 @@ LAYER_GROWTH, SEGMENT_GROWTH = 0.1, 0.7
 
 
 def arrange(
-    opening: list[Layer], fine_outline: list[Layer], stages: Sequence[Sequence[list[Layer]]], size: int | None
+    opening: list[Layer],
+    fine_outline: Sequence[Layer],
+    stages: Sequence[Sequence[list[Layer]]],
+    size: int | None,
 ) -> tuple[list[Layer], bool]:
     """All the opening and outline layers, and the best picture layers that fit; and whether those were all.
 
@@ -39,7 +42,7 @@ def arrange(
 
 
 def _interleave(
-    opening: list[Layer], fine_outline: list[Layer], stages: list[list[Layer]], room: int
+    opening: list[Layer], fine_outline: Sequence[Layer], stages: list[list[Layer]], room: int
 ) -> list[Layer]:
     growth = SEGMENT_GROWTH if len(opening) > 1 else LAYER_GROWTH
     layers, sent = list(opening), 0
@@ -50,7 +53,7 @@ def _interleave(
             return layers + by_worth([fine_outline, *chains])
         # The last outline layer serves the finest level, the one before it the next, and so on.
         due = max(len(fine_outline) - (len(stages) - number), 0)
-        layers += fine_outline[sent:due] + by_worth(chains)
+        layers += [*fine_outline[sent:due], *by_worth(chains)]
         sent = due
     return layers
 

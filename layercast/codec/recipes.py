@@ -1,14 +1,13 @@
 """The ways to code a picture that the options allow and that are worth a try."""
 
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from layercast.codec.header import Header
 from layercast.codec.options import CodecOptions
 from layercast.codec.outline.fitting import Tracing
 from layercast.codec.outline.stages import Depth
-from layercast.codec.regions.chains import USUAL_CHAINS, Chains, assign_chains
+from layercast.codec.regions.chains import USUAL_CHAINS, assign_chains
 from layercast.codec.regions.classes import (
     class_means,
     class_rotations,
@@ -18,89 +17,103 @@ from layercast.codec.regions.classes import (
 )
 from layercast.codec.regions.finding import Scene
 from layercast.codec.regions.labels import Regions
-from layercast.codec.regions.sending import SentOutline, send_outline, stages_to_own
+from layercast.codec.regions.partition import cuts_of, ownership_of, whole_picture
+from layercast.codec.regions.sending import send_outline, stages_to_own
 from layercast.codec.regions.table import RegionTable
+from layercast.codec.subbands.analysis import Cuts
+from layercast.codec.subbands.encoding import Strand
+from layercast.codec.subbands.store import Ownership
+from layercast.core.layer import ROOT_CHAIN, Layer
 from layercast.core.picture import Array
 
 EAGER_LOOPS = 24
 OUTLINE_SHARE = 0.25
-"""Outline stages that nothing needs are dropped once they take this share of the budget."""
+"""Once an outline takes this share of the budget, one with fewer stages is considered."""
 
 
 class Recipe(NamedTuple):
-    """A picture with regions. One without needs no recipe."""
+    cuts: Cuts
+    ownership: Ownership
+    strands: Sequence[Strand] = (Strand(ROOT_CHAIN, 1.0, ""),)
+    root: Sequence[Layer] = ()
+    """The outline layers that every picture layer needs. None means that there are no regions."""
 
-    outline: SentOutline
-    chains: Chains
+    fine: Sequence[Layer] = ()
+
+    def is_modest(self, size: int | None) -> bool:
+        return (
+            size is None or sum(len(layer.data) for layer in (*self.root, *self.fine)) < OUTLINE_SHARE * size
+        )
 
 
 class RecipeBook:
     def __init__(self, scene: Scene, header: Header, options: CodecOptions) -> None:
-        self._pixels, self._regions, self._is_optional = scene
-        self._header, self._options = header, options
+        self._header, self._is_optional = header, scene.is_optional
+        self._with_regions = _RegionRecipes(scene, scene.regions, header, options) if scene.regions else None
 
-    def recipes(self, size: int | None) -> Iterator[Recipe | None]:
-        """If none of them fits `size`, the last is the one that comes nearest."""
-        regions, options = self._regions, self._options
-        if regions and options.split != "never":
-            always = options.split == "always"
-            classes = (
-                most_classes(regions) if always else paying_classes(self._pixels, self._header, regions, size)
-            )
-            if always or classes.max() > fewest_classes(regions).max():
-                yield from self._cut(regions, classes, size)
-            if always and not self._is_optional:
+    def recipes(self, size: int | None) -> Iterator[Recipe]:
+        if self._with_regions:
+            yield from self._with_regions.cut(size)
+            if not self._is_optional:
+                yield from self._with_regions.uncut(size)
+        if self._is_optional:
+            yield Recipe(*whole_picture(self._header))
+
+
+class _RegionRecipes:
+    """Traces the regions once, for every size."""
+
+    def __init__(self, scene: Scene, regions: Regions, header: Header, options: CodecOptions) -> None:
+        self._pixels, self._regions, self._header, self._split = scene.pixels, regions, header, options.split
+        levels = options.outline_levels or _usual_outline_levels(header)
+        self._tracing = Tracing(regions.index, len(regions.labels), levels - 1, EAGER_LOOPS)
+        # Nobody asked for regions that were found for their own sake, so they can share one chain.
+        self._chains = assign_chains(regions, 1 if scene.is_optional else USUAL_CHAINS)
+        self._root_stages, self._exact_stages = stages_to_own(self._tracing, self._chains), levels + 1
+        self._least_stages = self._exact_stages if options.outline == "exact" else self._root_stages
+
+    def cut(self, size: int | None) -> Iterator[Recipe]:
+        """Filters that stop at borders want the exact outline, unless it takes much of the budget."""
+        if self._split == "never":
+            return
+        classes = most_classes(self._regions)
+        if self._split == "auto":
+            classes = paying_classes(self._pixels, self._header, self._regions, size)
+            if classes.max() == fewest_classes(self._regions).max():
                 return
-        yield self._uncut(regions, size) if regions and not self._is_optional else None
-
-    def _cut(self, regions: Regions, classes: Array, size: int | None) -> Iterator[Recipe]:
-        """The exact outline is nearly always best, unless it takes much of the budget."""
-        for stages in range(self._tracing.coarsest + 2, self._least_stages(regions) - 1, -1):
-            recipe = self._recipe(regions, classes, stages)
-            yield recipe
-            if size is None or recipe.outline.size < OUTLINE_SHARE * size:
+        for stages in range(self._exact_stages, self._least_stages - 1, -1):
+            yield (recipe := self._recipe(classes, stages))
+            if recipe.is_modest(size):
                 return
 
-    def _uncut(self, regions: Regions, size: int | None) -> Recipe:
-        classes, least = fewest_classes(regions), self._least_stages(regions)
-        most = self._tracing.coarsest + 1 if self._header.by_resolution else least
-        for stages in range(most, least, -1):
-            recipe = self._recipe(regions, classes, stages)
-            if size is None or recipe.outline.size < OUTLINE_SHARE * size:
-                return recipe
-        return self._recipe(regions, classes, least)
+    def uncut(self, size: int | None) -> Iterator[Recipe]:
+        """The least outline will do, but the order of resolution sends each level's if there is room."""
+        if self._split == "always":
+            return
+        most = max(self._exact_stages - 1 if self._header.by_resolution else 0, self._least_stages)
+        for stages in range(most, self._least_stages - 1, -1):
+            recipe = self._recipe(fewest_classes(self._regions), stages)
+            if recipe.is_modest(size):
+                break
+        yield recipe
 
-    def _recipe(self, regions: Regions, classes: Array, stages: int) -> Recipe:
-        of_classes = self._pixels, self._header, regions, classes
-        colours, depth = (
-            (class_means(*of_classes), class_rotations(*of_classes)),
-            Depth(self._tracing.coarsest, stages),
-        )
+    def _recipe(self, classes: Array, stages: int) -> Recipe:
+        header, regions, depth = self._header, self._regions, Depth(self._tracing.coarsest, stages)
+        means = class_means(self._pixels, header, regions, classes)
+        rotations = class_rotations(self._pixels, header, regions, classes)
         table = RegionTable(
-            regions.labels, self._chains.of_region, classes, *colours, depth, self._root_stages
+            regions.labels, self._chains.of_region, classes, means, rotations, depth, self._root_stages
         )
-        return Recipe(send_outline(self._pixels, self._header, table, self._tracing), self._chains)
-
-    def _least_stages(self, regions: Regions) -> int:
-        return self._tracing.coarsest + 2 if self._options.outline == "exact" else self._root_stages
-
-    @cached_property
-    def _tracing(self) -> Tracing:
-        assert self._regions
-        levels = self._options.outline_levels or usual_outline_levels(self._header)
-        return Tracing(self._regions.index, len(self._regions.labels), levels - 1, EAGER_LOOPS)
-
-    @cached_property
-    def _chains(self) -> Chains:
-        assert self._regions
-        # Nobody asked for regions that were found for their own sake, so they need not be told apart.
-        return assign_chains(self._regions, 1 if self._is_optional else USUAL_CHAINS)
-
-    @cached_property
-    def _root_stages(self) -> int:
-        return stages_to_own(self._tracing, self._chains)
+        outline, root, fine = send_outline(self._pixels, header, table, self._tracing)
+        return Recipe(
+            cuts_of(header, table, outline),
+            ownership_of(header, table, outline),
+            self._chains.strands,
+            root,
+            fine,
+        )
 
 
-def usual_outline_levels(header: Header) -> int:
-    """So that the coarsest outline is within about half a percent of the picture's size."""
+def _usual_outline_levels(header: Header) -> int:
+    """So that the coarsest outline is within about one percent of the picture's size."""
     return min(max(max(header.height, header.width).bit_length() - 6, 1), 6)

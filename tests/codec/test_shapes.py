@@ -66,7 +66,7 @@ def test_every_prefix_gives_each_pixel_one_of_the_labels(labels):
 def test_a_silhouette_sharpens_from_its_first_bytes():
     horse = ~data.horse()
     stream = lc.encode_regions(horse)
-    shown = [lc.decode_regions(stream[:size]) > 0 for size in (20, 40, 80, 160)]
+    shown = [lc.decode_regions(stream[:size]) > 0 for size in (28, 45, 80, 160)]
     overlaps = [(each & horse).sum() / (each | horse).sum() for each in shown]
     assert overlaps == sorted(overlaps)
     assert overlaps[0] > 0.4

@@ -24,7 +24,7 @@ from layercast.core.kernel import lean_kernel, step
 from layercast.core.picture import Array
 
 FINEST_STEP = 3 * UNIT
-ROUNDING = 0.36
+ROUNDING = 0.42
 """Below one half, so that a change that is barely worth its bits is left for the next level."""
 
 FARTHEST = 1 << 32

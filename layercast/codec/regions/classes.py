@@ -54,11 +54,9 @@ def paying_classes(pixels: Array, header: Header, regions: Regions, size: int | 
         spacing = 1 << band.level - 1
         saved += np.bincount(nearest[::spacing, ::spacing].reshape(-1), change.reshape(-1), len(saved))
     borders = {divmod(key, count): saved[key] for key in np.unique(pairs).tolist() if key}
-    merger = Merger(
-        count,
-        {pair: bits for pair, bits in borders.items() if regions.weights[list(pair)].all()},
-        lambda _, __, bits: bits,
-    )
+    # A cut between priorities also keeps the lower one's error out of the higher, so it is always tried.
+    joinable = {pair: bits for pair, bits in borders.items() if len(set(regions.weights[list(pair)])) == 1}
+    merger = Merger(count, joinable, lambda _, __, bits: bits)
     for bits, kept, gone in merger.cheapest():
         if bits > BITS_FOR_A_CLASS:
             break

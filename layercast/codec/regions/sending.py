@@ -29,14 +29,9 @@ LEAST_CONTRAST = 16
 
 
 class SentOutline(NamedTuple):
-    table: RegionTable
     outline: Outline
     root: list[Layer]
     fine: list[Layer]
-
-    @property
-    def size(self) -> int:
-        return sum(len(layer.data) for layer in (*self.root, *self.fine))
 
 
 def send_outline(pixels: Array, header: Header, table: RegionTable, tracing: Tracing) -> SentOutline:
@@ -56,7 +51,7 @@ def send_outline(pixels: Array, header: Header, table: RegionTable, tracing: Tra
             ends.append(settled_size(symbols.coder))
         data = codeword(symbols.coder)
         parts += [(chain, data[start:end]) for start, end in pairwise(ends)]
-    sent = SentOutline(table, outline, [], [])
+    sent = SentOutline(outline, [], [])
     price = _contrast(pixels, header, tracing.exact) / tracing.exact.size
     misplaced = [
         np.count_nonzero(outline.regions(stage) != tracing.exact) for stage in range(table.depth.stages)

@@ -9,7 +9,7 @@ from layercast.codec.entropy.model import Model
 from layercast.codec.entropy.range_coder import Coder
 from layercast.codec.header import Header
 from layercast.codec.subbands.analysis import layout_of
-from layercast.codec.subbands.layout import BLOCK, BLOCK_CELLS, LOW_PASS, Layout
+from layercast.codec.subbands.layout import BLOCK, BLOCK_CELLS, LEVEL, LOW_PASS, ORIENTATION, Layout
 from layercast.codec.subbands.planes import CURSOR_SIZE, PASSES, SWEEP, Progress, code_sweeps
 from layercast.codec.subbands.store import Store
 from layercast.codec.subbands.weights import band_weight
@@ -28,7 +28,7 @@ def depth_of(sweeps: Array) -> Array:
 def stage_of(header: Header, bands: Array) -> Array:
     """For each band, 0 if it is low-pass, else 1 for the coarsest details, 2 for the next, and so on."""
     table = layout_of(header).table[bands]
-    return np.where(table[..., 2] == LOW_PASS, 0, header.levels + 1 - table[..., 0])
+    return np.where(table[..., ORIENTATION] == LOW_PASS, 0, header.levels + 1 - table[..., LEVEL])
 
 
 @lru_cache(maxsize=16)

@@ -1,6 +1,7 @@
 """Chains of layers back to coefficients, as they arrive, and those to pixels."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from layercast.codec.header import Header
 from layercast.codec.subbands import restoration
 from layercast.codec.subbands.analysis import Cuts, layout_of
 from layercast.codec.subbands.chain import BAND, REACH_BYTES, ChainCoder, depth_of
+from layercast.codec.subbands.layout import LEVEL, LOW_PASS, ORIENTATION
 from layercast.codec.subbands.planes import PASSES
 from layercast.codec.subbands.store import NOBODY, Ownership, new_store
 from layercast.codec.subbands.synthesis import synthesise_picture
@@ -22,6 +24,7 @@ class SubbandDecoder:
         self._store = new_store(
             self._layout, ownership, np.zeros(self._layout.size, np.int32), np.zeros(0, np.uint8)
         )
+        self._visible = ownership.visible
         self._chains: dict[int, ChainCoder] = {}
 
     def update(self, chains: Mapping[int, bytes]) -> None:
@@ -44,36 +47,39 @@ class SubbandDecoder:
             coder.store = self._store
 
     def pixels(self, cuts: Cuts, last_level: int) -> Array:
-        awake_bands = np.zeros(len(self._layout.bands), bool)
-        for coder in self._chains.values():
-            awake_bands |= coder.progress.awake_bands
-
-        def restore(planes: Array, level: int) -> None:
-            if level <= restoration.COARSEST_LEVEL and min(planes.shape[1:]) > 1:
-                is_coded = [
-                    awake
-                    for band, awake in zip(self._layout.bands, awake_bands, strict=True)
-                    if band.level == level and band.orientation
-                ]
-                restoration.restore(planes, is_coded, self.unknown_detail(level), cuts.at(level - 1), level)
-
-        restorer = None if self._header.lossless else restore
-        return synthesise_picture(
-            self._store.values, self._store.status, self._header, cuts, last_level, restorer
+        """The picture at the resolution of `last_level`."""
+        restore = None if self._header.lossless else partial(self._restore, cuts)
+        pixels = synthesise_picture(
+            self._store.values, self._store.status, self._header, cuts, last_level, restore
         )
+        if self._visible is not None and (classes := cuts.at(last_level)) is not None:
+            # The restoring filter cannot tell which samples of a cell are hidden.
+            hidden = ~self._visible[:: 1 << last_level, :: 1 << last_level]
+            pixels[hidden] = cuts.colouring.means[classes[hidden]]
+        return pixels
 
-    def unknown_detail(self, level: int) -> Array:
-        """For each cell of a level, the size below which its chain has not yet coded detail."""
-        sizes, grid = np.zeros(NOBODY + 1, np.float32), self._layout.grids[level]
-        factor = band_weight(self._header, self._layout.details(level, 0)[0]).factor
+    def _restore(self, cuts: Cuts, planes: Array, level: int) -> None:
+        if level > restoration.COARSEST_LEVEL or min(planes.shape[1:]) < 2:
+            return
+        sizes, awake = np.zeros(NOBODY + 1, np.float32), np.zeros(len(self._layout.bands), bool)
         for chain, coder in self._chains.items():
-            done = coder.progress.sweeps[: coder.sweeps_done]
-            levels = self._layout.table[done[:, BAND], 0]
-            # A level that is hardly begun is taken to be little worse than the one above it.
-            depth = min(
-                depth_of(done[levels == each]).min(initial=PASSES * self._header.planes)
-                + PASSES * (each - level)
-                for each in (level, level + 1)
-            )
-            sizes[chain] = 2 ** (depth / PASSES) / factor
-        return sizes.take(grid.inside(self._store.owners, grid.origin))
+            sizes[chain] = self._unknown_detail(coder, level)
+            awake |= coder.progress.awake_bands
+        if sizes.any():
+            grid, bands = self._layout.grids[level], self._layout.table
+            is_coded = awake[(bands[:, LEVEL] == level) & (bands[:, ORIENTATION] != LOW_PASS)]
+            unknown = sizes.take(grid.inside(self._store.owners, grid.origin))
+            restoration.restore(planes, is_coded, unknown, cuts.at(level - 1), level)
+
+    def _unknown_detail(self, coder: ChainCoder, level: int) -> float:
+        """The size below which a chain has not coded a level's detail, or 0 if there is too little to go on."""
+        band_levels, done = self._layout.table[:, LEVEL], coder.progress.sweeps[: coder.sweeps_done]
+        if not (
+            len(done) and coder.progress.awake_bands[band_levels <= level + restoration.LEVELS_BRIDGED].any()
+        ):
+            return 0.0
+        # A level that is hardly begun is taken to be one plane behind the others.
+        depth = (depth_of(done) + PASSES * (band_levels[done[:, BAND]] != level)).min()
+        return float(
+            2 ** (depth / PASSES) / band_weight(self._header, self._layout.details(level, 0)[0]).factor
+        )

@@ -16,6 +16,8 @@ BLOCK = 4
 BLOCK_CELLS = BLOCK * BLOCK
 LOW_PASS = 0
 ABSENT = -1
+LEVEL, ORIENTATION = 0, 2
+"""Columns of a layout's table, whose rows are its bands."""
 
 
 class Grid(NamedTuple):

@@ -6,7 +6,6 @@ Between convolutions each feature is damped by the energy of them all, measured 
 which detail is still unknown. So the network behaves alike at any contrast, rate and sample depth.
 """
 
-from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -23,6 +22,9 @@ FEATURES = LANES
 TAPS = 9
 LEAST_FLOOR = np.float32(1e-6)
 COARSEST_LEVEL = 4
+LEVELS_BRIDGED = 2
+"""A level is restored only if something is coded in it, or within this many levels above."""
+
 TRUST_IN_KNOWN = 0.5
 """The share of its correction that a detail coefficient gets if it is significant already."""
 
@@ -65,9 +67,7 @@ def cut_edges(classes: Array) -> Array:
     return np.asarray(rows[..., ::2] + rows[..., 1::2])
 
 
-def restore(
-    planes: Array, is_coded: Sequence[bool], unknown: Array, classes: Array | None, level: int
-) -> None:
+def restore(planes: Array, is_coded: Array, unknown: Array, classes: Array | None, level: int) -> None:
     """Correct one level's transformed planes in place, by no more than `unknown` in each cell.
 
     `is_coded` tells for each component's three detail bands whether they hold anything.
@@ -77,7 +77,7 @@ def restore(
         raise ValueError(f"cells of shape {unknown.shape} do not fit planes of {planes.shape}")
     planes = planes[: COLOURS if len(planes) >= COLOURS else 1]
     edges = np.zeros((0, 0, 0), np.uint8) if classes is None else cut_edges(classes)
-    is_read = np.insert(np.reshape(is_coded, (-1, 3))[: len(planes)], 0, True, axis=1)
+    is_read = np.insert(is_coded.reshape(-1, 3)[: len(planes)], 0, True, axis=1)
     inputs = *np.flatnonzero(is_read).tolist(), *range(COEFFICIENTS, COEFFICIENTS + len(edges))
     _restore(planes, unknown, edges, _network(network_name(level), inputs))
 

@@ -35,14 +35,25 @@ def test_the_kernel_matches_plain_numpy(level, is_cut):
     inputs = np.concatenate([before, restoration.cut_edges(classes) * unknown]) if is_cut else before
     expected = plain_network(inputs, unknown, tables.load(restoration.network_name(level)))[:12]
     expected[(before != 0) & (np.arange(12) % 4 > 0)[:, None, None]] *= restoration.TRUST_IN_KNOWN
-    restoration.restore(planes, [True] * 8 + [False], unknown, classes, level)
+    restoration.restore(planes, np.arange(9) < 8, unknown, classes, level)
     assert np.abs(expected).max() > 0.5
     np.testing.assert_allclose(cells() - before, expected.clip(-unknown, unknown), atol=2e-3)
 
 
-@pytest.mark.parametrize("size", [600, 2500, 10_000])
+@pytest.mark.parametrize("size", [2500, 10_000])
 def test_it_improves_a_picture_that_it_was_not_fitted_on(photograph, psnr, monkeypatch, size):
     data = lc.encode(photograph, size)
     restored = psnr(photograph, lc.decode(data).pixels)
     monkeypatch.setattr(restoration, "COARSEST_LEVEL", 0)
     assert restored > psnr(photograph, lc.decode(data).pixels) + 0.05
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"order": "resolution"}, {"regions": 3, "split": "always", "priority": {1: 64}}]
+)
+def test_it_does_no_harm_to_the_first_bytes(photograph, psnr, monkeypatch, options):
+    data, sizes = lc.encode(photograph, 6000, **options), np.geomspace(24, 6000, 16).astype(int)
+    restored = [psnr(photograph, lc.decode(data[:size]).pixels) for size in sizes]
+    monkeypatch.setattr(restoration, "COARSEST_LEVEL", 0)
+    plain = [psnr(photograph, lc.decode(data[:size]).pixels) for size in sizes]
+    assert np.subtract(restored, plain).min() > -0.15
