@@ -88,9 +88,10 @@ def describe(data: bytes) -> dict[str, Any]:
 
 
 def warm_up() -> None:
-    """Compile or load every kernel that 8-bit pictures need."""
+    """Compile or load every kernel that the codec uses."""
     rows, columns = np.indices((32, 32))
     image = np.stack([rows * columns, rows, columns], axis=2).astype(np.uint8)
+    decode(encode(image.astype(np.uint16), 100, regions=None))
     decode(encode(image, 600, regions=np.hypot(rows - 16, columns - 16) < 9, split="always", outline="exact"))
 
 

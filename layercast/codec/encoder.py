@@ -46,10 +46,11 @@ class NativeEncoder:
         fitting = [recipe for recipe in recipes if size is None or self._least_size(recipe) <= size]
         if not fitting:
             smallest = min(recipes, key=self._least_size)
-            needs = "header and outline need" if smallest.root else "header needs"
-            raise BudgetError(
-                f"a size of {size} bytes is too small: the picture's {needs} at least {self._least_size(smallest)}"
+            needs, least = (
+                "header and outline need" if smallest.root else "header needs",
+                self._least_size(smallest),
             )
+            raise BudgetError(f"a size of {size} bytes is too small: the picture's {needs} at least {least}")
         trials = (self._follow(recipe, size) for recipe in fitting)
         return (min(trials, key=self._cost) if len(fitting) > 1 else next(trials)).encoding
 

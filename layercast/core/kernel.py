@@ -8,8 +8,12 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+word = cast(Callable[[Any], int], np.int64)
+"""Widens an array's element in a kernel. Numba's `int` keeps it narrow, and unsigned if it was."""
 
 
 def _compile(function: Function, **options: Any) -> Function:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from layercast.codec.entropy.range_coder import PROBABILITY_BITS, STARVED, Coder, code_bit
-from layercast.core.kernel import step
+from layercast.core.kernel import step, word
 from layercast.core.picture import Array
 
 CERTAIN = 1 << PROBABILITY_BITS
@@ -40,8 +40,8 @@ def code_modelled(coder: Coder, model: Model, contexts: tuple[int, ...], bit: in
     weights, total = model.weights, 0
     for context in contexts:
         total += weights[np.uintp(context)]
-    chance = np.int64(CHANCES[np.uintp(min(max(total >> FRACTION_BITS, -REACH), REACH) + REACH)])
-    bit = code_bit(coder, chance, bit)  # type: ignore[arg-type]
+    chance = word(CHANCES[np.uintp(min(max(total >> FRACTION_BITS, -REACH), REACH) + REACH)])
+    bit = code_bit(coder, chance, bit)
     if bit != STARVED:
         change = ((bit * CERTAIN - chance) * model.rate + (1 << RATE_BITS - 1)) >> RATE_BITS
         for context in contexts:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from layercast.core.kernel import step
+from layercast.core.kernel import step, word
 from layercast.core.picture import Array
 
 STARVED = -1
@@ -100,7 +100,7 @@ def _shift_in(coder: Coder, value: int) -> int:
     position = registers[POSITION]
     registers[POSITION] += 1
     if position < registers[LIMIT]:
-        return value << 8 | np.int64(coder.buffer[position])  # type: ignore[return-value]
+        return value << 8 | word(coder.buffer[position])
     registers[DOUBT] = min(registers[DOUBT] << 8 | 0xFF, WORD - 1)
     return value << 8
 

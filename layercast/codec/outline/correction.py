@@ -19,7 +19,7 @@ from layercast.codec.outline.contexts import (
     CANDIDATES,
     QUIET,
 )
-from layercast.core.kernel import lean_kernel, step
+from layercast.core.kernel import lean_kernel, step, word
 from layercast.core.picture import Array
 
 MARGIN = 5
@@ -55,7 +55,7 @@ def _correct(coder: Coder, model: Model, sketch: Array, known: Array, wanted: Ar
     last_surprise = 0
     for y in range(MARGIN, len(known) - MARGIN):
         for x in range(MARGIN, known.shape[1] - MARGIN):
-            truth = 0 if is_decoding(coder) else np.int64(wanted[y - MARGIN, x - MARGIN])
+            truth = 0 if is_decoding(coder) else word(wanted[y - MARGIN, x - MARGIN])
             region = _code_pixel(coder, model, sketch, known, y, x, truth, regions, last_surprise)
             if region == STARVED:
                 return False
@@ -78,7 +78,7 @@ def _code_pixel(
     last_surprise: int,
 ) -> int:
     """Ask in turn whether the pixel is each likely region. If it is none of them, name it."""
-    guess, first, second = np.int64(known[y, x - 1]), -1, -1
+    guess, first, second = word(known[y, x - 1]), -1, -1
     for rank in range(min(CANDIDATES, regions - 1)):
         if rank == 0 and guess == sketch[y, x] and _is_surrounded(known, y, x, guess):
             others = 0
@@ -106,7 +106,7 @@ def _code_pixel(
 def _next_guess(known: Array, y: int, x: int, wrong: tuple[int, int, int], last_surprise: int) -> int:
     for down, across in SKETCH_OFFSETS:
         if known[y + down, x + across] not in wrong:
-            return np.int64(known[y + down, x + across])
+            return word(known[y + down, x + across])
     if last_surprise not in wrong:
         return last_surprise
     guess = 0

@@ -27,7 +27,8 @@ class Tracing:
     """
 
     def __init__(self, regions: Array, count: int, coarsest: int, eager: int) -> None:
-        self.exact, self.frame, self.coarsest = regions, Frame(*regions.shape, count), coarsest
+        height, width = regions.shape
+        self.exact, self.frame, self.coarsest = regions, Frame(height, width, count), coarsest
         simple = without_specks(regions, LEAST_AREA, eager)
         borders = trace(simple)
         self.corner = int(simple[0, 0])
@@ -53,7 +54,7 @@ def descriptors_of(curves: list[Traced]) -> Array:
     alike: defaultdict[tuple[bool, int], list[int]] = defaultdict(list)
     for number, (curve, _) in enumerate(curves):
         alike[curve.is_loop, curve.exponent].append(number)
-    found = {}
+    found: dict[int, Array] = {}
     for (is_loop, exponent), numbers in alike.items():
         points = np.stack([series.evenly_along(curves[number].path, 1 << exponent) for number in numbers])
         found.update(zip(numbers, series.analyse(points, is_loop), strict=True))

@@ -54,7 +54,7 @@ def send_outline(pixels: Array, header: Header, table: RegionTable, tracing: Tra
     sent = SentOutline(outline, [], [])
     price = _contrast(pixels, header, tracing.exact) / tracing.exact.size
     misplaced = [
-        np.count_nonzero(outline.regions(stage) != tracing.exact) for stage in range(table.depth.stages)
+        int(np.count_nonzero(outline.regions(stage) != tracing.exact)) for stage in range(table.depth.stages)
     ]
     for stage, (chain, data) in enumerate(parts):
         gain = price * max(misplaced[stage - 1] - misplaced[stage], 0) if stage else 0.0

@@ -75,7 +75,7 @@ def code_table(symbols: Symbols, header: Header, table: RegionTable = _UNREAD) -
         chain = (chain + symbols.signed(CHAIN, wanted - chain)) % MAX_CHAINS
         chains.append(chain if chain >= FIRST_PICTURE_CHAIN else HIDDEN)
     classes, count = [0] * len(labels), 1
-    if symbols.below(2, table.classes.any()):
+    if symbols.below(2, bool(table.classes.any())):
         for region, wanted in enumerate(np.resize(table.classes, len(labels))[1:].tolist(), 1):
             classes[region] = (
                 count if symbols.flag(NEW_CLASS, wanted == count) else symbols.below(count, wanted)

@@ -10,7 +10,8 @@ from layercast.codec.entropy.range_coder import Coder
 from layercast.codec.header import Header
 from layercast.codec.subbands.analysis import layout_of
 from layercast.codec.subbands.layout import BLOCK, BLOCK_CELLS, LEVEL, LOW_PASS, ORIENTATION, Layout
-from layercast.codec.subbands.planes import CURSOR_SIZE, PASSES, SWEEP, Progress, code_sweeps
+from layercast.codec.subbands.planes import PASSES, code_sweeps
+from layercast.codec.subbands.progress import CURSOR_SIZE, SWEEP, Progress
 from layercast.codec.subbands.store import Store
 from layercast.codec.subbands.weights import band_weight
 from layercast.core.picture import Array
@@ -22,7 +23,7 @@ BAND, PLANE, PASS = range(3)
 
 def depth_of(sweeps: Array) -> Array:
     """How many passes lie between each sweep and the end of the lowest plane, the sweep's own included."""
-    return sweeps[..., PLANE] * PASSES + PASSES - sweeps[..., PASS]
+    return np.asarray(sweeps[..., PLANE] * PASSES + PASSES - sweeps[..., PASS])
 
 
 def stage_of(header: Header, bands: Array) -> Array:

@@ -12,6 +12,7 @@ Rotation = tuple[int, int, int]
 
 ROTATION_UNIT = np.pi / 127
 OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])
+REVERSIBLE = np.array([[0.25, 0.5, 0.25], [1, -1, 0], [0, -1, 1]])
 FITTED_POINTS = 20_000
 FITTED_REACH = 3
 NO_CLASSES = np.zeros((0, 0), np.uint16)
@@ -52,7 +53,7 @@ def colouring_of(means: Array, rotations: Array, reversible: bool) -> Colouring:
     count, channels = means.shape
     axes = np.tile(np.eye(channels, dtype=np.float32), (count, 1, 1))
     if channels >= 3 and reversible:
-        axes[:, :3, :3] = [[0.25, 0.5, 0.25], [1, -1, 0], [0, -1, 1]]
+        axes[:, :3, :3] = REVERSIBLE
     elif channels >= 3:
         cross = np.cross(np.eye(3), rotations[:, None] * ROTATION_UNIT)
         half_turns = np.linalg.norm(rotations, axis=1)[:, None, None] * ROTATION_UNIT / np.pi

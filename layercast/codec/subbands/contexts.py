@@ -12,7 +12,7 @@ from layercast.codec.entropy.model import table_starts
 from layercast.codec.subbands.layout import ABSENT, BLOCK, BLOCK_CELLS, Band
 from layercast.codec.subbands.store import NEGATIVE, POSITIVE, SIGN_SHIFT, Store
 from layercast.codec.vectors.blocks import block_sum, block_within, count_ones
-from layercast.core.kernel import step
+from layercast.core.kernel import step, word
 
 CENTRE = 16
 _EVEN = [[0, 1, 2, 1, 0], [1, 4, 8, 4, 1], [2, 8, CENTRE, 8, 2], [1, 4, 8, 4, 1], [0, 1, 2, 1, 0]]
@@ -223,7 +223,7 @@ def _size(store: Store, sweep: Sweep, origin: int, at: int) -> int:
         return 0
     # The first value is in a margin and always 0. Reading that instead spares a branch and a cache miss.
     index = (origin + at) * (store.status[np.uintp(origin + at)] >= POSITIVE)
-    units = abs(store.values[np.uintp(index)]) >> sweep.plane
+    units = word(abs(store.values[np.uintp(index)])) >> sweep.plane
     return (units > 0) + (units > 1) + (units > 3)
 
 
@@ -242,7 +242,7 @@ def _parent_place(band: Band, y: int, x: int) -> int:
 
 @step
 def _activity(store: Store, origin: int, at: int) -> int:
-    return 0 if origin == ABSENT else np.int64(store.activity[np.uintp(origin + at)])
+    return 0 if origin == ABSENT else word(store.activity[np.uintp(origin + at)])
 
 
 @step
@@ -254,7 +254,7 @@ def _block_activity(store: Store, band: Band, origin: int, y: int, x: int, cells
 
 @step
 def _grade(sweep: Sweep, activity: int) -> int:
-    return np.int64(GRADE_OF[np.uintp(min(activity >> sweep.plane, len(GRADE_OF) - 1))])
+    return word(GRADE_OF[np.uintp(min(activity >> sweep.plane, len(GRADE_OF) - 1))])
 
 
 @step

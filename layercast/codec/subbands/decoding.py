@@ -72,7 +72,7 @@ class SubbandDecoder:
             restoration.restore(planes, is_coded, unknown, cuts.at(level - 1), level)
 
     def _unknown_detail(self, coder: ChainCoder, level: int) -> float:
-        """The size below which a chain has not coded a level's detail, or 0 if there is too little to go on."""
+        """The size below which a chain has not coded a level's detail, or 0 with too little to go on."""
         band_levels, done = self._layout.table[:, LEVEL], coder.progress.sweeps[: coder.sweeps_done]
         if not (
             len(done) and coder.progress.awake_bands[band_levels <= level + restoration.LEVELS_BRIDGED].any()

@@ -13,7 +13,7 @@ from layercast.codec.subbands.chain import BAND, PASS, PLANE, REACH_BYTES, Chain
 from layercast.codec.subbands.planes import PASSES
 from layercast.codec.subbands.store import NOBODY, Ownership, Store, new_store
 from layercast.codec.subbands.weights import band_weight
-from layercast.core.kernel import lean_kernel
+from layercast.core.kernel import lean_kernel, word
 from layercast.core.layer import Layer
 from layercast.core.picture import Array
 
@@ -108,7 +108,7 @@ def _advance_by_stage(
 ) -> None:
     """Finish the coarser stages, then share what is left among the finest."""
     for chain in chains:
-        chain.advance(np.count_nonzero(stage_of(header, chain.progress.sweeps[:, BAND]) < header.levels))
+        chain.advance(int(np.searchsorted(stage_of(header, chain.progress.sweeps[:, BAND]), header.levels)))
     _advance_together(header, chains, strands, limit)
 
 
@@ -185,7 +185,7 @@ def _survey_band(values: Array, owners: Array, energies: Array, unions: Array) -
                 end += 1
             run, squares, union = values[y, start:end], 0, 0
             for x in range(len(run)):
-                magnitude = np.int64(abs(run[x]))
+                magnitude = word(abs(run[x]))
                 squares, union = squares + magnitude * (magnitude + 1), union | magnitude
             energies[owner] += squares
             unions[owner] |= union

@@ -37,7 +37,7 @@ class Network(NamedTuple):
     """For each convolution but the last, how much each feature's energy damps each feature."""
 
     bands: Array
-    """The bands that it reads, as component * ORIENTATIONS + orientation. The others are taken to be empty."""
+    """The bands that it reads, as component * ORIENTATIONS + orientation. The others are empty."""
 
 
 def network_name(level: int) -> str:

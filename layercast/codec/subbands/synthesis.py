@@ -7,9 +7,9 @@ import numpy as np
 from layercast.codec.header import Header
 from layercast.codec.subbands import borders, colour
 from layercast.codec.subbands.analysis import Cuts, layout_of, wavelet_of
+from layercast.codec.subbands.bits import FIRST_OFFSET, LATER_OFFSET
 from layercast.codec.subbands.layout import BLOCK, LOW_PASS, Band
 from layercast.codec.subbands.lifting import band_scale, subband, synthesise
-from layercast.codec.subbands.planes import FIRST_OFFSET, LATER_OFFSET
 from layercast.codec.subbands.store import PLANE_MASK
 from layercast.codec.subbands.weights import band_weight
 from layercast.core.kernel import lean_kernel
@@ -79,7 +79,7 @@ def _to_pixels(planes: Array, header: Header, cuts: Cuts, level: int) -> Array:
 def _dequantise(
     values: Array,
     status: Array,
-    unit: float,
+    unit: np.float32,
     exact_plane: int,
     plane: Array,
     top: int,
