@@ -167,6 +167,7 @@ if __name__ == "__main__":
     parser.add_argument("--steps", type=int, default=30_000)
     arguments = parser.parse_args()
     torch.manual_seed(0)
+    torch.set_flush_denormal(True)
     generator, chosen = np.random.default_rng(0), RECIPES[arguments.network]
     gathered = gather(read_pictures(arguments.pictures), chosen, generator)
     fitted = fit(gathered, chosen.depth, arguments.steps, generator)

@@ -12,10 +12,9 @@ from layercast.codec.ordering import arrange, by_chain
 from layercast.codec.recipes import Recipe, RecipeBook
 from layercast.codec.regions.finding import find_scene
 from layercast.codec.regions.table import FIRST_PICTURE_CHAIN
-from layercast.codec.subbands.analysis import Coefficients, analyse_picture
+from layercast.codec.subbands.analysis import analyse_picture
 from layercast.codec.subbands.colour import detail_of, fit_rotation
 from layercast.codec.subbands.encoding import encode_subbands
-from layercast.codec.subbands.forecast import last_threshold
 from layercast.core.errors import BudgetError
 from layercast.core.layer import Layer
 from layercast.core.picture import Array
@@ -61,7 +60,10 @@ class NativeEncoder:
 
     def _follow(self, recipe: Recipe, size: int | None) -> Trial:
         room = None if size is None else size - self._least_size(recipe) + 1
-        header, coefficients = self._quantise(recipe, room)
+        step_code = UNLIMITED_STEP_CODE if size is None and not self._header.lossless else 0
+        header = replace(self._header, has_regions=bool(recipe.root), step_code=step_code)
+        coefficients = analyse_picture(self._scene.pixels, header, recipe.cuts, recipe.ownership.visible)
+        header = replace(header, planes=int(coefficients.peaks.max()))
         subbands = encode_subbands(header, coefficients, recipe.ownership, recipe.strands, room)
         # The header shows little but means, and they remove whatever error the other layers do not.
         cuts, data = recipe.cuts, header.to_bytes()
@@ -71,23 +73,6 @@ class NativeEncoder:
         layers, is_whole = arrange(opening, recipe.fine, subbands.stages, size)
         blank_distortion = subbands.distortion + sum(layer.gain for layer in (*opening, *recipe.fine))
         return Trial(Encoding(tuple(layers), blank_distortion), is_whole)
-
-    def _quantise(self, recipe: Recipe, room: int | None) -> tuple[Header, Coefficients]:
-        """Choose the step so that the budget ends just before a plane's last pass, which is worth least."""
-
-        def analysed(header: Header) -> Coefficients:
-            return analyse_picture(self._scene.pixels, header, recipe.cuts, recipe.ownership.visible)
-
-        header = replace(self._header, has_regions=bool(recipe.root))
-        if not header.lossless:
-            step_code = UNLIMITED_STEP_CODE
-            if room is not None:
-                step_code = (
-                    int(STEPS_IN_OCTAVE * np.log2(last_threshold(analysed(header), room))) % STEPS_IN_OCTAVE
-                )
-            header = replace(header, step_code=step_code)
-        coefficients = analysed(header)
-        return replace(header, planes=int(coefficients.peaks.max())), coefficients
 
     def _cost(self, trial: Trial) -> tuple[float, int]:
         """The real weighted error, then the size. Whole streams are all equally good."""

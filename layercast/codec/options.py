@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from math import isfinite
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any, Literal, Self, get_args, get_origin
 
-from layercast.core.errors import InputError, unknown_name
+from layercast.core.errors import InputError, check_count, unknown_name
 from layercast.core.limits import MAX_REGIONS
 from layercast.core.picture import Array
 
@@ -52,18 +52,13 @@ class CodecOptions:
         if isinstance(self.regions, str) and self.regions != "auto":
             raise InputError(f"regions must be 'auto', None, a count or a label array, not {self.regions!r}")
         if isinstance(self.regions, Real):
-            _check_count("the number of regions", self.regions, 1, MAX_REGIONS)
+            check_count("the number of regions", self.regions, 1, MAX_REGIONS)
         if self.levels is not None:
-            _check_count("levels", self.levels, 0, MAX_LEVELS)
+            check_count("levels", self.levels, 0, MAX_LEVELS)
         if self.outline_levels is not None:
-            _check_count("outline_levels", self.outline_levels, 1, MAX_OUTLINE_LEVELS)
+            check_count("outline_levels", self.outline_levels, 1, MAX_OUTLINE_LEVELS)
         if not isinstance(self.priority, Mapping | None):
             raise InputError(f"priority must map labels to weights, as in {{1: 16}}, not {self.priority!r}")
         for label, weight in (self.priority or {}).items():
             if not (isinstance(weight, Real) and isfinite(weight) and weight >= 0):
                 raise InputError(f"the priority of region {label} must be 0 or more, not {weight!r}")
-
-
-def _check_count(what: str, value: object, least: int, most: int) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
-        raise InputError(f"{what} must be a whole number from {least} to {most}, not {value!r}")

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from math import inf
+from numbers import Integral
 
 
 class Error(Exception):
@@ -30,3 +32,9 @@ def unknown_name(what: str, name: object, known: Iterable[str]) -> InputError:
     nearest = get_close_matches(str(name), choices, n=1)
     hint = f"did you mean {nearest[0]!r}? " if nearest else ""
     return InputError(f"unknown {what} {name!r}: {hint}choose from {', '.join(choices)}")
+
+
+def check_count(name: str, value: object, least: int, most: int | None = None) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= (most or inf):
+        bounds = f"from {least} to {most}" if most else f"of {least} or more"
+        raise InputError(f"{name} must be a whole number {bounds}, not {value!r}")
