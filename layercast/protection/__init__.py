@@ -5,6 +5,7 @@ from layercast.protection.allocator.setting import most_bytes
 from layercast.protection.codes.reed_solomon import ReedSolomon
 from layercast.protection.collector import MAX_STREAMS, Collector
 from layercast.protection.counts import Counts
+from layercast.protection.key import Key, KeyedBudget
 from layercast.protection.packet import MAX_PACKET_SIZE, MAX_PACKETS, Packet
 from layercast.protection.schemes import find_scheme
 from layercast.protection.transmission import Transmission
@@ -16,6 +17,8 @@ __all__ = [
     "MAX_STREAMS",
     "Collector",
     "Counts",
+    "Key",
+    "KeyedBudget",
     "Packet",
     "ReedSolomon",
     "Transmission",

@@ -12,6 +12,7 @@ from layercast.core.picture import Array
 from layercast.core.scheme import Plan
 from layercast.core.stream import Stream
 from layercast.protection.inner import InnerCode
+from layercast.protection.key import Key
 from layercast.protection.layout import Layout, Row, payload_width
 from layercast.protection.manifest import Manifest, manifest_size
 from layercast.protection.packet import Packet, id_size, position_limit, write_packet
@@ -27,6 +28,8 @@ class LayoutAllocation:
     conditions: Sequence[Condition]
     spare: int = 0
     """Packets that do not fill a row, which are sent as extra parity."""
+
+    key: Key | None = None
 
     @property
     def capacity(self) -> int:
@@ -70,11 +73,15 @@ class LayoutAllocation:
     def _sealed(self, stream: Stream, rows: Iterable[Row], first_row: int) -> list[bytes]:
         # The same bytes under another plan must not share an id, as their positions mean other things.
         digest = blake2b(self._contents(stream) + repr(self.layout).encode()).digest()
+        if self.key is not None:  # Nor under another key, and so nobody without it can aim at an id.
+            digest = self.key.digest(digest)
         lanes, frames = self.layout.lanes, []
         for number, (kind, last, payloads, inner) in enumerate(rows, first_row):
             stream_id = _stream_id(digest, inner)
             for position, payload in enumerate(payloads, number * lanes):
                 packet = Packet(stream_id, inner.guarded, kind, lanes, position, last, payload.tobytes())
+                if self.key is not None:
+                    packet = self.key.sign(packet)
                 frames.append(inner.wrap(write_packet(packet, inner.packet_size)))
         return frames
 

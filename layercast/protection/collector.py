@@ -8,6 +8,7 @@ from layercast.core.channel import Frame
 from layercast.core.errors import InputError
 from layercast.core.stream import Piece
 from layercast.protection.counts import Counts
+from layercast.protection.key import Key
 from layercast.protection.packet import Kind, Packet, Reason
 from layercast.protection.transmission import Transmission
 from layercast.protection.unwrapping import Unwrapper
@@ -18,11 +19,13 @@ Held = TypeVar("Held", bound=Transmission)
 
 
 class Collector(Generic[Held]):
-    def __init__(self, start: Callable[[Packet], Held], max_streams: int = MAX_STREAMS) -> None:
-        """`start` makes the holder of a stream from one of its packets."""
+    def __init__(
+        self, start: Callable[[Packet], Held], max_streams: int = MAX_STREAMS, key: Key | None = None
+    ) -> None:
+        """`start` makes the holder of a stream from one of its packets. A `key` bars all made without it."""
         if not isinstance(max_streams, int) or max_streams < 1:
             raise InputError(f"max_streams must be a whole number from 1, not {max_streams!r}")
-        self._start, self._max_streams = start, max_streams
+        self._start, self._max_streams, self._key = start, max_streams, key
         self._unwrapper = Unwrapper()
         self._by_identity: dict[tuple[int, ...], Held] = {}
         self._last_heard: dict[Held, int] = {}
@@ -35,6 +38,9 @@ class Collector(Generic[Held]):
         arrival = self._unwrapper.unwrap(frame)
         if isinstance(arrival, Reason):
             self._reasons[arrival.value] += 1
+            return None
+        if self._key is not None and (objection := self._key.objection(arrival.packet)):
+            self._reasons[objection.value] += 1
             return None
         identity = _identity(arrival.packet)
         held = self._by_identity.get(identity)
@@ -76,4 +82,4 @@ def _identity(packet: Packet) -> tuple[int, ...]:
     """The id, and all else that the packets of one stream have in common."""
     columns = packet.kind == Kind.COLUMNS
     width = len(packet.payload) if columns or not packet.guarded else 0
-    return packet.stream_id, packet.guarded, packet.lanes, width, packet.last if columns else -1
+    return packet.stream_id, packet.guarded, packet.keyed, packet.lanes, width, packet.last if columns else -1

@@ -1,6 +1,6 @@
 """What goes round a packet: nothing, Reed-Solomon parity against bit errors, or a radio's mode."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 import numpy as np
@@ -20,6 +20,7 @@ class Bare:
 
     packet_size: int
     guarded: ClassVar[bool] = False
+    keyed: ClassVar[bool] = False
     name: ClassVar[str] = ""
 
     @property
@@ -36,6 +37,7 @@ class ByteCode:
 
     frame_size: int
     strength: int
+    keyed: bool = field(default=False, repr=False)
     guarded: ClassVar[bool] = True
 
     @property
@@ -77,6 +79,7 @@ class ByteCode:
 class RadioCode:
     packet_size: int
     mode: Mode
+    keyed: bool = field(default=False, repr=False)
     guarded: ClassVar[bool] = True
 
     @property

@@ -35,7 +35,7 @@ class Row(NamedTuple):
 
 
 def payload_width(inner: InnerCode, lanes: int) -> int:
-    return inner.packet_size - overhead(inner.packet_size, lanes, inner.guarded)
+    return inner.packet_size - overhead(inner.packet_size, lanes, inner.guarded, inner.keyed)
 
 
 @dataclass(frozen=True)

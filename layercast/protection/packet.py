@@ -14,8 +14,9 @@ MAX_LANES = 255
 MAX_PACKETS = MAX_LANES * MAX_ROWS
 MAX_PACKET_SIZE = 16_384
 MAX_TRANSMISSION_SIZE = 1 << 27
+TAG_SIZE = 8
 
-_PLAIN, _GUARDED = 0b01, 0b10  # Two bit errors apart. The other two values are for later versions.
+_PLAIN, _GUARDED, _KEYED = 0b01, 0b10, 0b11  # The other value is for later versions.
 _SHORT_HEADER, _LONG_HEADER = 3, 5
 _SHORT_HEADER_LANES = 3
 _SHORT_POSITION_BITS, _LONG_POSITION_BITS = 10, 18
@@ -39,6 +40,8 @@ class Reason(StrEnum):
     VERSION = "another format version"
     HEADER = "senseless header"
     MANIFEST = "senseless manifest"
+    NO_KEY = "sent without a key"
+    WRONG_KEY = "wrong key or forged"
 
 
 class Packet(NamedTuple):
@@ -55,6 +58,12 @@ class Packet(NamedTuple):
     """The last source row that the payload holds or covers; in columns, that of the first block."""
 
     payload: bytes
+    tag: bytes = b""
+    """Proof that the sender holds the shared key. A packet with one is guarded too."""
+
+    @property
+    def keyed(self) -> bool:
+        return bool(self.tag)
 
     @property
     def row(self) -> int:
@@ -69,9 +78,9 @@ def lanes_for(packets: int) -> int:
     return -(-packets // MAX_ROWS)
 
 
-def overhead(size: int, lanes: int, guarded: bool) -> int:
-    """The bytes of header and seal in a packet of this size."""
-    return _header_size(lanes) + id_size(size, guarded) + len(_checksum(b"", guarded))
+def overhead(size: int, lanes: int, guarded: bool, keyed: bool = False) -> int:
+    """The bytes of header, tag and seal in a packet of this size."""
+    return _header_size(lanes) + TAG_SIZE * keyed + id_size(size, guarded) + len(_checksum(b"", guarded))
 
 
 def id_size(size: int, guarded: bool) -> int:
@@ -85,24 +94,26 @@ def position_limit(lanes: int, width: int) -> int:
 
 
 def write_packet(packet: Packet, size: int) -> bytes:
-    short = packet.lanes <= _SHORT_HEADER_LANES
-    high, low = divmod(packet.position, 1 << _SHORT_POSITION_BITS)
-    flags = (_GUARDED if packet.guarded else _PLAIN) << 4 | packet.kind << 2 | (packet.lanes if short else 0)
-    header = (flags << 18 | low << 8 | packet.last).to_bytes(_SHORT_HEADER)
-    body = header + (b"" if short else bytes([packet.lanes, high])) + packet.payload
+    form = _KEYED if packet.keyed else _GUARDED if packet.guarded else _PLAIN
+    body = _header(packet, form) + packet.payload + packet.tag
     id_bytes = id_size(size, packet.guarded)
     body += (packet.stream_id ^ _mask(body, id_bytes)).to_bytes(id_bytes)
     return body + _checksum(body, packet.guarded)
 
 
+def tagged_bytes(packet: Packet) -> bytes:
+    """What a tag vouches for: the stream, the place in it, and the payload."""
+    return packet.stream_id.to_bytes(id_size(0, guarded=True)) + _header(packet, _KEYED) + packet.payload
+
+
 def read_packet(data: bytes) -> Packet | Reason:
     if not _LEAST_SIZE <= len(data) <= MAX_PACKET_SIZE:
         return Reason.SIZE
-    version, guarded = data[0] >> 6, data[0] >> 6 == _GUARDED
+    version, guarded = data[0] >> 6, data[0] >> 6 in (_GUARDED, _KEYED)
     sealed = data[: -4 if guarded else -2]
     if not data.endswith(_checksum(sealed, guarded)):
         return Reason.CHECKSUM
-    if version not in (_PLAIN, _GUARDED):
+    if version not in (_PLAIN, _GUARDED, _KEYED):
         return Reason.VERSION
     id_bytes = id_size(len(data), guarded)
     body = sealed[:-id_bytes]
@@ -110,7 +121,8 @@ def read_packet(data: bytes) -> Packet | Reason:
     lanes, position, start = data[0] >> 2 & 3, (data[0] & 3) << 8 | data[1], _SHORT_HEADER
     if lanes == 0:
         lanes, position, start = data[3], data[4] << _SHORT_POSITION_BITS | position, _LONG_HEADER
-    packet = Packet(stream_id, guarded, Kind(data[0] >> 4 & 3), lanes, position, data[2], body[start:])
+    payload, tag = (body[start:-TAG_SIZE], body[-TAG_SIZE:]) if version == _KEYED else (body[start:], b"")
+    packet = Packet(stream_id, guarded, Kind(data[0] >> 4 & 3), lanes, position, data[2], payload, tag)
     return packet if start == _header_size(lanes) and _makes_sense(packet) else Reason.HEADER
 
 
@@ -121,6 +133,14 @@ def _makes_sense(packet: Packet) -> bool:
     if claimed * len(packet.payload) > MAX_TRANSMISSION_SIZE:
         return False
     return packet.kind == Kind.COLUMNS or packet.last + (packet.kind != Kind.SOURCE) <= packet.row
+
+
+def _header(packet: Packet, form: int) -> bytes:
+    short = packet.lanes <= _SHORT_HEADER_LANES
+    high, low = divmod(packet.position, 1 << _SHORT_POSITION_BITS)
+    flags = form << 4 | packet.kind << 2 | (packet.lanes if short else 0)
+    opening = (flags << 18 | low << 8 | packet.last).to_bytes(_SHORT_HEADER)
+    return opening if short else opening + bytes([packet.lanes, high])
 
 
 def _header_size(lanes: int) -> int:

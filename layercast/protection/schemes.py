@@ -15,6 +15,7 @@ from layercast.protection.allocator.problem import Draft, Problem
 from layercast.protection.allocator.setting import pose_problem
 from layercast.protection.allocator.stages import StageSearch
 from layercast.protection.collector import Collector
+from layercast.protection.key import key_of
 from layercast.protection.layout import Layout, Stage, Stages
 from layercast.protection.transmission import Transmission
 
@@ -37,7 +38,7 @@ class BuiltInScheme:
         candidates = self.candidates(problem, goal)
         name, layout = min(candidates, key=lambda each: forecast(each[1], conditions).distortion(stream))
         spare = budget.packets % layout.lanes if self.has_parity and budget.packets else 0
-        return LayoutAllocation(name, layout, conditions, spare)
+        return LayoutAllocation(name, layout, conditions, spare, key_of(budget))
 
     def collector(self) -> Collector[Transmission]:
         return Collector(Transmission)

@@ -1,5 +1,6 @@
 """From a frame to the packet inside it, whichever inner code it came in."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -33,7 +34,8 @@ class Unwrapper:
             return found
         packet = read_packet(data)
         if isinstance(packet, Packet):
-            return Unwrapped(packet, ByteCode(len(data), 0) if packet.guarded else Bare(len(data)), False)
+            inner = ByteCode(len(data), 0, packet.keyed) if packet.guarded else Bare(len(data))
+            return Unwrapped(packet, inner, False)
         if packet not in (Reason.CHECKSUM, Reason.VERSION):
             return packet
         return self._from_byte_code(data) or (None if is_soft else _from_radio(data, data)) or packet
@@ -44,7 +46,7 @@ class Unwrapper:
             inside = code.unwrap(data)
             if inside is not None and (packet := _guarded_packet(inside)):
                 self._strengths.sort(key=lambda each: each != code.strength)
-                return Unwrapped(packet, code, not data.startswith(inside))
+                return Unwrapped(packet, replace(code, keyed=packet.keyed), not data.startswith(inside))
         return None
 
 
@@ -55,7 +57,7 @@ def _from_radio(frame: Frame, data: bytes) -> Unwrapped | None:
     if inside is None or (packet := _guarded_packet(inside)) is None:
         return None
     mode = named_mode(data)
-    code = RadioCode(len(inside), mode) if mode else None
+    code = RadioCode(len(inside), mode, packet.keyed) if mode else None
     return Unwrapped(packet, code, code is None or code.wrap(inside) != data)
 
 

@@ -5,7 +5,7 @@ import logging
 from layercast.codec import StreamDecoder
 from layercast.core.errors import InputError
 from layercast.core.picture import Picture
-from layercast.protection import MAX_STREAMS, Collector, Packet, Transmission
+from layercast.protection import MAX_STREAMS, Collector, Key, Packet, Transmission
 
 _log = logging.getLogger(__name__)
 
@@ -33,11 +33,12 @@ class Reception(Transmission):
 class Receiver(Collector[Reception]):
     """Takes packets in any order, from any number of senders, and is told nothing in advance.
 
-    Past `max_streams`, it forgets the stream that has been quiet for longest.
+    Past `max_streams`, it forgets the stream that has been quiet for longest. With a `key` it takes only the
+    packets that were sent with that key; with none it takes keyed packets too, unchecked.
     """
 
-    def __init__(self, max_streams: int = MAX_STREAMS) -> None:
-        super().__init__(Reception, max_streams)
+    def __init__(self, max_streams: int = MAX_STREAMS, *, key: str | bytes | None = None) -> None:
+        super().__init__(Reception, max_streams, Key.optional(key))
 
     def picture(self, scale: int = 1) -> Picture | None:
         """The newest stream's best picture so far, or None."""

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from layercast.codec import StreamEncoder
 from layercast.codec.options import CodecOptions
 from layercast.core.errors import InputError, unknown_name
-from layercast.protection import find_scheme, remedy
+from layercast.protection import Collector, Key, KeyedBudget, Transmission, find_scheme, remedy
 from layercast.sender.fitting import fit
 from layercast.sender.options import SendOptions, check_count
 
@@ -27,26 +27,33 @@ class Sender:
     """Iterate over it for packets, as bytes. The same picture and options always give the same packets.
 
     It takes the fields of `SendOptions` and the options of `encode`. In place of a picture it also takes a
-    `StreamEncoder`, so that several senders can share one analysis.
+    `StreamEncoder`, so that several senders can share one analysis. A `key` gives each packet a tag, out of
+    the budget, which a `Receiver` with the same key checks.
     """
 
-    def __init__(self, image: ArrayLike | StreamEncoder, **keywords: Any) -> None:
+    def __init__(
+        self, image: ArrayLike | StreamEncoder, *, key: str | bytes | None = None, **keywords: Any
+    ) -> None:
         names = [each.name for options in (SendOptions, CodecOptions) for each in fields(options)]
         if unknown := [name for name in keywords if name not in names]:
-            raise unknown_name("option", unknown[0], names)
+            raise unknown_name("option", unknown[0], [*names, "key"])
         options = SendOptions.taken_from(keywords)
         scheme, conditions = find_scheme(options.scheme), options.conditions()
-        encoder = _encoder(image, keywords)
+        shared, encoder = Key.optional(key), _encoder(image, keywords)
         pixels = encoder.shape[0] * encoder.shape[1]
         default_size = pixels * DEFAULT_BITS_A_PIXEL / 8
         if encoder.options.lossless and not options.has_budget:
             default_size = LOSSLESS_ROOM * len(encoder.stream(None).data)
         budget = options.budget(pixels, conditions, int(default_size))
+        if shared is not None:
+            budget = KeyedBudget(**vars(budget), key=shared)
         self.stream, self._allocation = fit(
             encoder, budget, partial(scheme.allocate, conditions=conditions, goal=options.goal)
         )
         self.plan = self._allocation.forecast(self.stream)
         self._packets = self._allocation.packets(self.stream)
+        if shared is not None and not isinstance(options.scheme, str):
+            _check_tagged(self._packets[0], shared)
 
         self.obstacle: str | None = None
         """Why no picture is likely to arrive, and what would help. A simulation still wants the packets."""
@@ -75,6 +82,12 @@ class Sender:
         check_count("the number of extra packets", count, 0)
         check_count("skip", skip, 0)
         return self._allocation.extra(self.stream, int(count), int(skip))
+
+
+def _check_tagged(packet: bytes, key: Key) -> None:
+    """A plug-in scheme may know nothing of keys, and must not leave its user thinking otherwise."""
+    if Collector(Transmission, key=key).feed(packet) is None:
+        raise InputError("this scheme does not tag its packets, so it cannot be used with a key")
 
 
 def _encoder(image: ArrayLike | StreamEncoder, keywords: dict[str, Any]) -> StreamEncoder:

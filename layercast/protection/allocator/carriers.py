@@ -12,6 +12,7 @@ from layercast.core.scheme import Budget
 from layercast.protection.allocator.losses import packet_loss
 from layercast.protection.codes.field import ORDER
 from layercast.protection.inner import STRENGTHS, Bare, ByteCode, InnerCode, RadioCode
+from layercast.protection.key import key_of
 from layercast.protection.layout import payload_width
 from layercast.protection.manifest import manifest_size
 from layercast.protection.packet import lanes_for
@@ -54,17 +55,18 @@ def _cost(budget: Budget, inner: InnerCode) -> int:
 
 
 def _inner_codes(budget: Budget, conditions: Sequence[Condition], size: int) -> list[InnerCode]:
+    keyed = key_of(budget) is not None
     if any(condition.radio for condition in conditions):
         return [
-            RadioCode(size if budget.packet_size is None else mode.largest_packet(size), mode)
+            RadioCode(size if budget.packet_size is None else mode.largest_packet(size), mode, keyed)
             for mode in _radio_modes(budget, conditions, size)
         ]
     if any(condition.bits for condition in conditions):
         # A few bytes go unused rather than be the cause of one word more, as in 256.
         fewer = size > ORDER and size % ORDER < size // 16
         frame_size = size - size % (ORDER if fewer else -(-size // ORDER))
-        return [ByteCode(frame_size, strength) for strength in STRENGTHS]
-    return [Bare(size)]
+        return [ByteCode(frame_size, strength, keyed) for strength in STRENGTHS]
+    return [ByteCode(size, 0, keyed) if keyed else Bare(size)]
 
 
 def _radio_modes(budget: Budget, conditions: Sequence[Condition], size: int) -> list[modes.Mode]:

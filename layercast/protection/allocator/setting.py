@@ -11,9 +11,9 @@ from layercast.protection.allocator.carriers import LEAST_WIDTH, carriers_for
 from layercast.protection.allocator.equal import equal_offers
 from layercast.protection.allocator.problem import Problem
 from layercast.protection.inner import RadioCode
+from layercast.protection.key import key_of
 from layercast.protection.packet import MAX_LANES, overhead
 
-_LEAST_SIZE = LEAST_WIDTH + overhead(0, MAX_LANES, guarded=True)
 _SIZES = (256, 512, 1024, 2048)
 _LEAST_PACKETS = 16
 """Packets grow only while there are this many, since fewer would leave little to show early."""
@@ -35,7 +35,8 @@ def pose_problem(
     if budget.packet_size is not None:
         return at(budget.packet_size)
     # Long codes work in more noise and spend less on headers, but short packets ride out fades.
-    first = at(min(max(budget.amount // 32, _LEAST_SIZE), _SIZES[0]))
+    least = LEAST_WIDTH + overhead(0, MAX_LANES, guarded=True, keyed=key_of(budget) is not None)
+    first = at(min(max(budget.amount // 32, least), _SIZES[0]))
     size, count = _filling(first)
     longer = [each for each in _SIZES[1:] if size * count >= each * _LEAST_PACKETS]
     best = max([first, *map(at, longer)], key=_equal_score)
