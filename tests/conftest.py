@@ -1,6 +1,40 @@
+import getpass
+import os
+import shutil
+import socket
+import subprocess
+
 import numpy as np
 import pytest
 import trio
+
+
+def _failing_skips_in_ci(report):
+    """A skip means that a tool is missing, and CI installs them all."""
+    if (
+        report.skipped
+        and os.environ.get("CI", "").lower() in ("true", "1")
+        and not hasattr(report, "wasxfail")
+    ):
+        report.outcome, report.longrepr = "failed", f"no test may be skipped in CI. {report.longrepr[-1]}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _failing_skips_in_ci((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _failing_skips_in_ci((yield))
+
+
+@pytest.fixture(autouse=True)
+def _no_secrets(monkeypatch):
+    """The developer's own key and password stay out of the tests."""
+    for name in "LAYERCAST_KEY", "LAYERCAST_MQTT_PASSWORD":
+        monkeypatch.delenv(name, raising=False)
 
 
 @pytest.fixture(scope="session")
@@ -45,3 +79,37 @@ def scripted_inlet():
 @pytest.fixture
 def timed_outlet():
     return TimedOutlet()
+
+
+class Mosquitto:
+    """Debian's broker on a free loopback port, which it keeps when it is started again."""
+
+    def __init__(self, program, folder):
+        self._program, self._file, self._process = program, folder / "mosquitto.conf", None
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port = probe.getsockname()[1]
+
+    def start(self, *settings):
+        """Gives HOST:PORT once it is listening."""
+        lines = [f"user {getpass.getuser()}", f"listener {self.port} 127.0.0.1", "log_type information"]
+        self._file.write_text("\n".join([*lines, *(settings or ["allow_anonymous true"]), ""]))
+        self._process = subprocess.Popen([self._program, "-c", self._file], stderr=subprocess.PIPE, text=True)
+        assert any(line.endswith(" running\n") for line in self._process.stderr)
+        return f"127.0.0.1:{self.port}"
+
+    def send_signal(self, number):
+        self._process.send_signal(number)
+
+    def kill(self):
+        if self._process is not None:
+            with self._process:
+                self._process.kill()
+
+
+@pytest.fixture
+def mosquitto(tmp_path):
+    if (program := shutil.which("mosquitto") or shutil.which("mosquitto", path="/usr/sbin")) is None:
+        pytest.skip("Mosquitto is missing: apt-get install mosquitto")
+    broker = Mosquitto(program, tmp_path)
+    yield broker
+    broker.kill()

@@ -6,7 +6,10 @@ from layercast.core.errors import unknown_name
 from layercast.links.contract import Inlet, Link, Outlet
 from layercast.links.file import FileLink
 from layercast.links.framing import Framing, KissFraming, RawFraming, split_capture
+from layercast.links.kiss import KissLink
 from layercast.links.merge import listening
+from layercast.links.mqtt import MqttLink
+from layercast.links.serial import SerialLink
 from layercast.links.udp import UdpLink
 
 __all__ = [
@@ -22,7 +25,13 @@ __all__ = [
     "split_capture",
 ]
 
-SCHEMES: dict[str, Callable[[str], Link]] = {"udp": UdpLink}
+SCHEMES: dict[str, Callable[[str], Link]] = {
+    "udp": UdpLink,
+    "mqtt": MqttLink,
+    "mqtts": MqttLink,
+    "kiss": KissLink,
+    "serial": SerialLink,
+}
 
 
 def parse_link(name: str, framing: Callable[[], Framing] = KissFraming, *, append: bool = False) -> Link:

@@ -1,12 +1,20 @@
-"""The link contract. A link moves whole frames, and knows nothing of what they hold."""
+"""The link contract. A link moves whole frames, and knows nothing of what they hold.
+
+A link's contexts hold no nursery, so that a caller may enter one inside a scope that ends sooner.
+"""
 
 from collections.abc import Iterator
 from contextlib import AbstractAsyncContextManager, contextmanager
 from typing import Protocol
 
+import trio
+
 from layercast.core.channel import Frame
 from layercast.core.errors import InputError, LinkError
 from layercast.core.files import cause
+
+NETWORK_RATE = 2_000_000.0
+"""Bits a second for a link on which nothing tells a sender that some queue further on is full."""
 
 
 class Inlet(Protocol):
@@ -52,3 +60,5 @@ def failing_as(kind: type[LinkError], action: str) -> Iterator[None]:
         yield
     except (OSError, UnicodeError) as error:
         raise kind(f"cannot {action}: {cause(error)}") from error
+    except trio.BrokenResourceError as error:
+        raise kind(f"cannot {action}: the other end hung up") from error

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from functools import partial
 from io import FileIO
 from pathlib import Path
-from typing import TypeVar
 
 import trio
 
@@ -17,12 +16,11 @@ from layercast.core.errors import LinkError
 from layercast.core.files import is_special, replacing
 from layercast.links.contract import Inlet, Outlet, UnusableLinkError, failing_as
 from layercast.links.framing import Framing, KissFraming
+from layercast.links.streams import StreamInlet, blocking
 
 STANDARD = "-"
 STANDARD_INPUT, STANDARD_OUTPUT = 0, 1
 CHUNK_SIZE = 1 << 16
-
-Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,8 @@ class FileLink:
     @asynccontextmanager
     async def inlet(self) -> AsyncIterator[Inlet]:
         with await self._open("r", STANDARD_INPUT) as file:
-            yield _FileInlet(self.name, file, self.framing())
+            read = partial(os.read, file.fileno(), CHUNK_SIZE)
+            yield StreamInlet(self.name, partial(blocking, read), self.framing())
 
     @asynccontextmanager
     async def outlet(self) -> AsyncIterator[Outlet]:
@@ -60,21 +59,7 @@ class FileLink:
         with failing_as(UnusableLinkError, f"open {self.name}"):
             if self.name == STANDARD:
                 return FileIO(standard, mode, closefd=False)
-            return await _blocking(partial(FileIO, self.name, mode))
-
-
-@dataclass(frozen=True)
-class _FileInlet:
-    address: str
-    file: FileIO
-    framing: Framing
-
-    async def receive(self) -> list[Frame]:
-        while True:
-            with failing_as(LinkError, f"read {self.address}"):
-                chunk = await _blocking(partial(os.read, self.file.fileno(), CHUNK_SIZE))
-            if (frames := self.framing.split(chunk)) or not chunk:
-                return frames
+            return await blocking(partial(FileIO, self.name, mode))
 
 
 @dataclass(frozen=True)
@@ -90,14 +75,9 @@ class _FileOutlet:
                 await trio.lowlevel.checkpoint()
                 write()
             else:
-                await _blocking(write)
+                await blocking(write)
 
 
 def _write_all(descriptor: int, data: bytes) -> None:
     while data:
         data = data[os.write(descriptor, data) :]
-
-
-async def _blocking(action: Callable[[], Result]) -> Result:
-    """A pipe may block for ever, so Ctrl-C must be able to leave the thread behind."""
-    return await trio.to_thread.run_sync(action, abandon_on_cancel=True)

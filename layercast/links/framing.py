@@ -9,8 +9,8 @@ from layercast.links.envelope import from_bytes, to_bytes
 
 END, ESCAPE = b"\xc0", b"\xdb"
 ESCAPED_END, ESCAPED_ESCAPE = b"\xdb\xdc", b"\xdb\xdd"
-DATA_COMMAND = b"\x00"
-COMMAND_BITS = 0x0F
+COMMAND_BITS = 0x0F  # Zero for data. The high bits name one of the TNC's radio ports.
+LAST_PORT = 15
 LONGEST_FRAME = 1 << 22
 LONGEST_SEARCH = 1 << 15
 
@@ -25,12 +25,12 @@ class Framing(Protocol):
 class KissFraming:
     """KISS, as TNCs speak it and ground stations save it. Data frames of every port are read."""
 
-    def __init__(self) -> None:
+    def __init__(self, port: int = 0) -> None:
+        self._data_command = _escaped(bytes([port << 4]))
         self._unfinished: bytes | None = None  # None until a frame starts.
 
     def wrap(self, frame: Frame) -> bytes:
-        escaped = to_bytes(frame).replace(ESCAPE, ESCAPED_ESCAPE).replace(END, ESCAPED_END)
-        return END + DATA_COMMAND + escaped + END
+        return END + self._data_command + _escaped(to_bytes(frame)) + END
 
     def split(self, chunk: bytes) -> list[Frame]:
         first, *others = (chunk or END).split(END)
@@ -39,6 +39,10 @@ class KissFraming:
         self._unfinished = rest if rest is not None and len(rest) <= LONGEST_FRAME else None
         frames = (part.replace(ESCAPED_END, END).replace(ESCAPED_ESCAPE, ESCAPE) for part in parts)
         return [from_bytes(frame[1:]) for frame in frames if len(frame) > 1 and not frame[0] & COMMAND_BITS]
+
+
+def _escaped(data: bytes) -> bytes:
+    return data.replace(ESCAPE, ESCAPED_ESCAPE).replace(END, ESCAPED_END)
 
 
 class RawFraming:

@@ -5,36 +5,44 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
-from urllib.parse import urlsplit
 
 import trio
 
 from layercast.core.channel import Frame
 from layercast.core.errors import LinkError
-from layercast.links.contract import Inlet, Outlet, UnusableLinkError, failing_as
+from layercast.links.address import Address, host_and_port
+from layercast.links.contract import NETWORK_RATE, Inlet, Outlet, UnusableLinkError, failing_as
 from layercast.links.envelope import from_bytes, to_bytes
+from layercast.links.multicast import Group, is_group
 
-LOOPBACK = "127.0.0.1"
+FORM = "a UDP link is udp://HOST:PORT, with a port up to 65535"
 LARGEST_DATAGRAM = 65_535
 LARGEST_BATCH = 256
 RECEIVE_BUFFER = 1 << 22
 
 
 class UdpLink:
-    """`udp://HOST:PORT`. No host means loopback, and an inlet on port 0 takes any free port."""
+    """`udp://HOST:PORT`, and for a multicast group `?interface=NAME&ttl=N`.
+
+    No host means loopback, and an inlet on port 0 takes any free port.
+    """
 
     live = True
-    safe_rate = 2_000_000.0  # Nothing tells a sender that the receiver's buffer is full.
+    safe_rate = NETWORK_RATE
 
     def __init__(self, name: str) -> None:
-        try:
-            url = urlsplit(name)
-            port = None if url.path.strip("/") or url.query or url.username else url.port
-        except ValueError:
-            port = None
-        if port is None:
-            raise UnusableLinkError(f"a UDP link is udp://HOST:PORT, with a port up to 65535, not {name!r}")
-        self._name, self._host, self._port = name, url.hostname or LOOPBACK, port
+        address = Address(name, FORM, ["interface", "ttl"])
+        self._name, (self._host, self._port) = name, address.network()
+        self._group = None
+        if is_group(self._host):
+            group, _, zone = self._host.partition("%")
+            self._group = Group(
+                group, address.options.get("interface", zone or None), address.number("ttl", 1, 0, 255)
+            )
+        elif address.options:
+            raise UnusableLinkError(
+                f"{min(address.options)}= is for a multicast group, which {self._host} is not"
+            )
 
     @asynccontextmanager
     async def inlet(self) -> AsyncIterator[Inlet]:
@@ -44,9 +52,13 @@ class UdpLink:
             with suppress(OSError):  # Some systems refuse a large buffer where others trim it.
                 endpoint.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, RECEIVE_BUFFER)
             with failing_as(UnusableLinkError, action):
+                if self._group is not None:
+                    self._group.join(endpoint)
                 endpoint.bind(address)
             endpoint.setblocking(False)
-            yield _UdpInlet(endpoint)
+            host = self._host if "%" in self._host else endpoint.getsockname()[0]  # That leaves out a zone.
+            options = "".join(self._name.partition("?")[1:])
+            yield _UdpInlet(f"udp://{host_and_port(host, endpoint.getsockname()[1])}{options}", endpoint)
 
     @asynccontextmanager
     async def outlet(self) -> AsyncIterator[Outlet]:
@@ -56,6 +68,9 @@ class UdpLink:
             )
         endpoint, address = await self._open(f"send to {self._name}")
         with trio.socket.from_stdlib_socket(endpoint) as sending:
+            if self._group is not None:
+                with failing_as(UnusableLinkError, f"send to {self._name}"):
+                    self._group.aim(sending)
             yield _UdpOutlet(self._name, sending, address)
 
     async def _open(self, action: str) -> tuple[socket.socket, Any]:
@@ -63,17 +78,15 @@ class UdpLink:
             found = await trio.socket.getaddrinfo(self._host, self._port, type=socket.SOCK_DGRAM)
             # IPv4 first, so that both ends take `localhost` for the same address.
             family, kind, _, _, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+            if self._group is not None and family == socket.AF_INET6:
+                return socket.socket(family, kind), (*address[:3], self._group.index)
             return socket.socket(family, kind), address
 
 
 @dataclass(frozen=True)
 class _UdpInlet:
+    address: str
     endpoint: socket.socket
-
-    @property
-    def address(self) -> str:
-        host, port = self.endpoint.getsockname()[:2]
-        return f"udp://[{host}]:{port}" if ":" in host else f"udp://{host}:{port}"
 
     async def receive(self) -> list[Frame]:
         frames: list[Frame] = []

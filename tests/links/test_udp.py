@@ -20,3 +20,12 @@ async def test_no_host_means_loopback_and_a_port_in_use_is_refused():
         assert inlet.address.startswith("udp://127.0.0.1:")
         with pytest.raises(lc.LinkError, match=f"cannot listen on {inlet.address}: .*in use"):
             await parse_link(inlet.address).inlet().__aenter__()
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("udp://127.0.0.1:5000?ttl=2", "for a multicast group"), ("udp://239.1.2.3:5000?ttl=256", "0 to 255")],
+)
+def test_options_are_checked_before_anything_is_opened(name, message):
+    with pytest.raises(lc.InputError, match=message):
+        parse_link(name)

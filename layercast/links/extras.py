@@ -1,0 +1,14 @@
+"""Packages that only some users install."""
+
+from importlib import import_module
+from types import ModuleType
+
+from layercast.links.contract import UnusableLinkError
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    try:
+        return import_module(module)
+    except ImportError as error:
+        command = f"pip install '.[{extra}]'"
+        raise UnusableLinkError(f"{purpose} needs an extra: in layercast's folder, run {command}") from error
