@@ -1,6 +1,8 @@
 """`layercast channel`."""
 
-from dataclasses import asdict
+from contextlib import AsyncExitStack
+from dataclasses import asdict, astuple
+from functools import partial
 from typing import Annotated
 
 import numpy as np
@@ -11,6 +13,7 @@ from layercast.channel import parse_channel
 from layercast.channel.relay import Relay
 from layercast.cli.console import finish, say
 from layercast.cli.flags import (
+    SOURCE_HELP,
     CaptureFlags,
     Json,
     Supervised,
@@ -20,13 +23,15 @@ from layercast.cli.flags import (
     check_target,
     parse_timeout,
 )
-from layercast.cli.stopping import run_until_stopped
+from layercast.cli.stopping import run_until_stopped, unless_stalled, unless_stopped
 from layercast.links import parse_link
 
 
 def channel(
     *,
-    source: Annotated[str, Parameter(name="--from", metavar="LINK", allow_leading_hyphen=True)],
+    source: Annotated[
+        str, Parameter(name="--from", metavar="LINK", help=SOURCE_HELP, allow_leading_hyphen=True)
+    ],
     to: Target,
     model: Annotated[str, Parameter(metavar="CHANNEL")],
     seed: int | None = None,
@@ -37,7 +42,6 @@ def channel(
 ) -> None:
     """
     Args:
-        source: A capture file, - for standard input, or udp://HOST:PORT to listen on.
         model: Stages joined with +, such as loss:0.1, burst:loss=0.1,length=4, bits:1e-3, awgn:snr=7 or
             delay:ms=200,jitter=50.
         seed: Repeat a run's damage. If not given, one is drawn and reported.
@@ -50,7 +54,9 @@ def channel(
     relay = Relay(parse_channel(model), np.random.default_rng(seed), live=inbound.live)
 
     async def run(stop: trio.Event) -> None:
-        async with inbound.inlet() as inlet, outbound.outlet() as outlet:
+        async with unless_stalled(outbound, stop, lambda: astuple(relay.traffic)), AsyncExitStack() as stack:
+            inlet = await unless_stopped(partial(stack.enter_async_context, inbound.inlet()), stop)
+            outlet = await unless_stopped(partial(stack.enter_async_context, outbound.outlet()), stop)
             if inbound.live:
                 say(f"ready: listening on {inlet.address}")
             await relay.run(inlet, outlet, stop, patience)

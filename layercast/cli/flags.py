@@ -1,5 +1,7 @@
 """Flags that several commands share, and readers for their values."""
 
+import os
+from codecs import BOM_UTF8
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from fractions import Fraction
@@ -11,11 +13,14 @@ from typing import Annotated, Any
 from cyclopts import Group, Parameter
 
 from layercast.core.errors import InputError
-from layercast.core.files import check_writable
+from layercast.core.files import check_writable, read_file
 from layercast.core.presets import parse_duration
 from layercast.links import Framing, KissFraming, RawFraming
 
 MULTIPLES = {"k": 1000, "m": 1_000_000}
+KEY_VARIABLE = "LAYERCAST_KEY"
+URLS = "udp://HOST:PORT, mqtt://HOST:PORT/TOPIC, mqtts://..., kiss://HOST:PORT or serial://DEVICE?baud=N"
+SOURCE_HELP = f"A capture file, - for standard input, {URLS}."
 
 Json = Annotated[
     bool, Parameter(name="--json", help="Print one JSON object on standard output.", show_default=False)
@@ -26,7 +31,7 @@ Target = Annotated[
     str,
     Parameter(
         metavar="LINK",
-        help="A capture file, - for standard output, or udp://HOST:PORT.",
+        help=f"A capture file, - for standard output, {URLS}.",
         allow_leading_hyphen=True,
     ),
 ]
@@ -52,6 +57,25 @@ class CaptureFlags:
         from layercast.receiver.raw import find_packet_size
 
         return partial(RawFraming, find_packet_size)
+
+
+@Parameter(name="*")
+@dataclass(frozen=True)
+class KeyFlags:
+    key_file: Annotated[Path | None, Parameter(metavar="FILE")] = None
+    """A shared key, with which packets are tagged and checked. If not given: LAYERCAST_KEY, if it is set."""
+
+    def key(self) -> bytes | None:
+        """Space around it does not count, so that a file and the environment agree."""
+        if self.key_file is not None:
+            origin, secret = str(self.key_file), read_file(self.key_file).removeprefix(BOM_UTF8)
+        elif KEY_VARIABLE in os.environ:
+            origin, secret = KEY_VARIABLE, os.fsencode(os.environ[KEY_VARIABLE])
+        else:
+            return None
+        if not secret.strip():  # Going on without a key would let forgeries in, unnoticed.
+            raise InputError(f"the key in {origin} is empty")
+        return secret.strip()
 
 
 def as_arguments(flags: Any) -> list[str]:

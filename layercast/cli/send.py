@@ -1,25 +1,44 @@
 """`layercast send`."""
 
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from datetime import timedelta
 from functools import partial
+from math import inf
 from pathlib import Path
 from typing import Annotated
 
+import trio
 from cyclopts import Parameter
 
+from layercast.channel import parse_channel
 from layercast.cli.codec_flags import CodecFlags
 from layercast.cli.compiling import uses_kernels
 from layercast.cli.console import finish, messages, say, status_line
-from layercast.cli.flags import Json, Supervised, Switch, Target, check_at_least, check_target, parse_rate
+from layercast.cli.flags import (
+    Json,
+    KeyFlags,
+    Supervised,
+    Switch,
+    Target,
+    check_at_least,
+    check_target,
+    parse_rate,
+)
 from layercast.cli.send_flags import SendFlags
-from layercast.cli.stopping import run_until_stopped, unless_stopped
+from layercast.cli.stopping import cancelled_on, run_until_stopped, unless_stalled, unless_stopped
 from layercast.cli.tables import plan_summary, plan_table
 from layercast.core.errors import InputError
 from layercast.core.presets import find_preset
-from layercast.links import KissFraming, Link, RawFraming, parse_link
-from layercast.media import read_image
-from layercast.sender import Sender
+from layercast.core.scheme import Plan
+from layercast.links import KissFraming, Outlet, RawFraming, parse_link
+from layercast.media import find_pictures, read_image
+from layercast.sender import Sender, programme
+from layercast.sender.options import DEFAULT_PACKET_SIZE
 from layercast.sender.process import Pace, choose_pace, transmit
+
+_log = logging.getLogger(__name__)
 
 
 @uses_kernels
@@ -29,18 +48,24 @@ def send(
     *,
     to: Target,
     rate: Annotated[str | None, Parameter(metavar="BITS")] = None,
+    loop: Switch = False,
+    watch: Switch = False,
     extra: Annotated[int | None, Parameter(metavar="N")] = None,
     skip: Annotated[int, Parameter(metavar="N")] = 0,
     raw: Switch = False,
     sending: SendFlags = SendFlags(),
     coding: CodecFlags = CodecFlags(),
+    keying: KeyFlags = KeyFlags(),
     as_json: Json = False,
     supervised: Supervised = False,
 ) -> None:
     """
     Args:
-        source: The picture.
-        rate: Bits a second, such as 9600 or 128k. If not given: the preset's pace, or 2M over UDP.
+        source: A picture, or a folder of them.
+        rate: Bits a second, such as 9600 or 128k. If not given: the preset's pace, a serial port's, or 2M
+            over a network.
+        loop: Send it all again and again until Ctrl-C, for receivers that join late or lose much.
+        watch: Go on sending the pictures that appear in the folder, until Ctrl-C.
         extra: Send only N fresh parity packets for an earlier `send` of the same picture and options.
             A capture file is added to.
         skip: With --extra: how many extra packets were sent before, so that these are new too.
@@ -50,34 +75,104 @@ def send(
     check_at_least("--skip", skip, 0)
     if skip and extra is None:
         raise InputError("--skip counts earlier extra packets, so it needs --extra")
+    if watch and not source.is_dir():
+        raise InputError(f"--watch needs a folder, and {source} is not one")
     check_target(to, str(source), as_json)
-    bits_a_second = parse_rate(rate)
-    image = read_image(source)
-    sender = Sender(image, **sending.keywords(image), **coding.keywords(image))
-    framing = partial(RawFraming, sender.packet_size) if raw else KissFraming
-    link = parse_link(to, framing, append=extra is not None)
-    packets = list(sender) if extra is None else sender.extra(extra, skip)
-    if raw and len({*map(len, packets)}) > 1:
-        raise InputError(
-            "this plan's packets differ in size, so they cannot lie back to back: leave out --raw"
-        )
-    pace = choose_pace(link, bits_a_second, None if sending.preset is None else find_preset(sending.preset))
+    framing = partial(RawFraming, DEFAULT_PACKET_SIZE) if raw else KissFraming  # Writing ignores the size.
+    link, key = parse_link(to, framing, append=extra is not None), keying.key()
+    if loop and not link.live:
+        raise InputError(f"--loop would fill the disk: it needs a live link, not the file {to}")
+    pace = choose_pace(
+        link, parse_rate(rate), None if sending.preset is None else find_preset(sending.preset)
+    )
+    if sending.expect is not None:
+        parse_channel(sending.expect)  # Say so now, and not when the first picture turns up.
+    pictures = [] if watch else find_pictures([source])
 
-    say(plan_summary(sender.plan))
-    messages.print(plan_table(sender.plan))
-    run_until_stopped(partial(unless_stopped, partial(_send, packets, link, pace)), supervised)
-    size = sum(map(len, packets))
-    say(f"sent {len(packets):,} {'packets' if extra is None else 'extra packets'} ({size:,} bytes) to {to}")
-    finish({"sent": len(packets), "bytes": size, "plan": sender.plan.describe()}, as_json)
+    def pack(path: Path) -> _Packed:
+        image = read_image(path)
+        sender = Sender(image, key=key, **sending.keywords(image), **coding.keywords(image))
+        if sender.obstacle:
+            raise InputError(sender.obstacle)
+        return _Packed(sender.plan, list(sender) if extra is None else sender.extra(extra, skip))
+
+    station = _Station(pack, pace, raw, from_folder=source.is_dir())
+
+    async def run(stop: trio.Event) -> None:
+        if not station.from_folder:
+            await unless_stopped(partial(station.prepare, source), stop)
+        if loop or watch:  # A stop is then the usual end, and what was sent is flushed.
+            async with unless_stalled(link, stop):
+                await broadcast(stop)
+        else:
+            await unless_stopped(partial(broadcast, trio.Event()), stop)
+
+    async def broadcast(stop: trio.Event) -> None:
+        async with link.outlet() as outlet, cancelled_on(stop):
+            if watch:
+                say(f"ready: watching {source}")
+                await programme.watch(source, partial(station.send, outlet), loop=loop)
+            else:
+                await programme.play(pictures, partial(station.send, outlet), loop=loop)
+
+    run_until_stopped(run, supervised)
+    what = "packets" if extra is None else "extra packets"
+    say(f"sent {station.sent:,} {what} ({station.bytes:,} bytes) to {to}")
+    plan = station.packed and station.packed.plan.describe()
+    finish({"sent": station.sent, "bytes": station.bytes, "passes": station.passes, "plan": plan}, as_json)
 
 
-async def _send(packets: list[bytes], link: Link, pace: Pace) -> None:
-    seconds_each = pace(len(packets[0]))
-    async with link.outlet() as outlet:
+@dataclass(frozen=True)
+class _Packed:
+    plan: Plan
+    packets: list[bytes]
+
+
+@dataclass
+class _Station:
+    """Sends one picture after another at one pace, and keeps count. It holds the last one's packets only."""
+
+    pack: Callable[[Path], _Packed]
+    pace: Pace
+    raw: bool
+    from_folder: bool
+    sent: int = 0
+    bytes: int = 0
+    passes: int = 0
+    packed: _Packed | None = None
+    _packed_from: object = None
+    _sizes: set[int] = field(default_factory=set)
+    _due: float = -inf
+
+    async def prepare(self, path: Path) -> _Packed:
+        origin = (path, programme.version_of(path) if self.from_folder else None)
+        if self.packed is None or origin != self._packed_from:
+            packed = await trio.to_thread.run_sync(self.pack, path, abandon_on_cancel=True)
+            sizes = self._sizes | {*map(len, packed.packets)}
+            if self.raw and len(sizes) > 1:
+                raise InputError(
+                    "the packets differ in size, so they cannot lie back to back: leave out --raw"
+                )
+            self.packed, self._packed_from, self._sizes = packed, origin, sizes
+            say(f"{path.name}: " * self.from_folder + plan_summary(packed.plan))
+            if not self.from_folder:
+                messages.print(plan_table(packed.plan))
+        return self.packed
+
+    async def send(self, outlet: Outlet, path: Path) -> bool:
+        try:
+            packets = (await self.prepare(path)).packets
+        except InputError as error:  # One bad file must not end a folder's broadcast.
+            _log.warning(f"skipped {path.name}: {error}")
+            return False
         with status_line() as show:
 
             def report(sent: int) -> None:
-                left = timedelta(seconds=round((len(packets) - sent) * seconds_each))
+                size = len(packets[sent - 1])
+                self.sent, self.bytes = self.sent + 1, self.bytes + size
+                left = timedelta(seconds=round((len(packets) - sent) * self.pace(size)))
                 show(f"{sent:,} of {len(packets):,} packets sent, {left} to go")
 
-            await transmit(packets, outlet, pace, report)
+            self._due = await transmit(packets, outlet, self.pace, report, self._due)
+        self.passes += 1
+        return True

@@ -1,15 +1,24 @@
 """Running a trio process so that Ctrl-C, or a plain `kill`, ends it in good order."""
 
+import logging
 import os
 import signal
-from collections.abc import Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
+from math import inf
 from typing import TypeVar
 
 import trio
 
+from layercast.links import Link
+
 Result = TypeVar("Result")
 
 STANDARD_INPUT = 0
+STALL = 0.3
+"""Seconds for which a stopped process waits for a link that takes nothing."""
+
+_log = logging.getLogger(__name__)
 
 
 def run_until_stopped(process: Callable[[trio.Event], Awaitable[Result]], supervised: bool = False) -> Result:
@@ -51,6 +60,37 @@ async def unless_stopped(process: Callable[[], Awaitable[Result]], stop: trio.Ev
         result = await process()
         nursery.cancel_scope.cancel()
     return result
+
+
+@asynccontextmanager
+async def cancelled_on(
+    stop: trio.Event, patience: float = 0, progress: Callable[[], object] = lambda: None
+) -> AsyncIterator[trio.CancelScope]:
+    """A block left quietly once `stop` is set and `progress` has stood still for `patience` seconds."""
+
+    async def cancel() -> None:
+        await stop.wait()
+        before = object()
+        while before != (before := progress()):
+            await trio.sleep(patience)
+        scope.cancel()
+
+    async with trio.open_nursery() as nursery:
+        with trio.CancelScope() as scope:
+            nursery.start_soon(cancel)
+            yield scope
+        nursery.cancel_scope.cancel()
+
+
+@asynccontextmanager
+async def unless_stalled(
+    link: Link, stop: trio.Event, progress: Callable[[], object] = lambda: None
+) -> AsyncIterator[None]:
+    """A block that sends on `link`. After a stop it may flush, but not wait for a link that takes nothing."""
+    async with cancelled_on(stop, STALL if link.live else inf, progress) as scope:
+        yield
+    if scope.cancelled_caught:
+        _log.warning("the link was stalled, so the last packets may never have left")
 
 
 async def _watch_parent(stop: trio.Event) -> None:

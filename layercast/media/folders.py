@@ -9,16 +9,21 @@ from layercast.core.errors import InputError
 from layercast.media.raster import FORMATS
 
 
+def pictures_in(folder: Path) -> list[Path]:
+    """The files that are named like pictures and are not hidden, in order of name."""
+    endings = {ending for ending, kind in Image.registered_extensions().items() if kind in FORMATS}
+    return [file for file in sorted(folder.glob("[!.]*")) if file.suffix.lower() in endings]
+
+
 def find_pictures(paths: Iterable[Path]) -> list[Path]:
     """The paths, with each folder replaced by its pictures in order of name."""
-    endings = {ending for ending, kind in Image.registered_extensions().items() if kind in FORMATS}
     found = []
     for path in paths:
         if not path.exists():
             raise InputError(f"cannot read {path}: no such file or directory")
         if not path.is_dir():
             found.append(path)
-        elif inside := [file for file in sorted(path.glob("[!.]*")) if file.suffix.lower() in endings]:
+        elif inside := pictures_in(path):
             found += inside
         else:
             raise InputError(f"the folder {path} holds no pictures")

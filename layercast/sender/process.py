@@ -1,6 +1,7 @@
 """The sender process: packets onto a link, at the pace that the link allows."""
 
 from collections.abc import Callable, Iterable
+from math import inf
 
 import trio
 
@@ -23,12 +24,16 @@ def choose_pace(link: Link, rate: float | None, preset: Preset | None) -> Pace:
 
 
 async def transmit(
-    packets: Iterable[bytes], outlet: Outlet, pace: Pace, on_sent: Callable[[int], None]
-) -> None:
-    """`on_sent` is told how many packets have gone so far."""
-    due = trio.current_time()
+    packets: Iterable[bytes], outlet: Outlet, pace: Pace, on_sent: Callable[[int], None], due: float = -inf
+) -> float:
+    """`on_sent` is told how many packets have gone so far.
+
+    Gives the time at which the link is free again. Pass that as `due`, and the next picture keeps the pace.
+    """
+    due = max(due, trio.current_time())
     for sent, packet in enumerate(packets, 1):
         await trio.sleep_until(due)
         await outlet.send(packet)
         on_sent(sent)
         due = max(due, trio.current_time() - CATCH_UP) + pace(len(packet))
+    return due

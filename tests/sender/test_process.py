@@ -1,3 +1,5 @@
+from math import inf
+
 import numpy as np
 import pytest
 import trio
@@ -40,3 +42,12 @@ async def test_a_stall_is_not_made_good_with_a_burst(autojump_clock, timed_outle
 )
 def test_a_rate_comes_before_a_duty_cycle_and_a_capture_waits_for_no_radio(link, rate, preset, seconds):
     assert choose_pace(link, rate, preset)(100) == pytest.approx(seconds)
+
+
+async def test_a_radio_with_a_short_queue_never_overflows_even_between_pictures(autojump_clock, timed_outlet):
+    due = -inf
+    for _ in range(5):
+        due = await transmit([bytes(120)] * 4, timed_outlet, choose_pace(UDP, 9600, None), int, due)
+    airtime = 8 * 120 / 9600
+    waiting = [sent + 1 - time / airtime for sent, time in enumerate(timed_outlet.times)]
+    assert (len(waiting), max(waiting)) == (20, pytest.approx(1))
