@@ -1,17 +1,22 @@
 """The files in which a receiver keeps its pictures: one for each transmission, never a blend."""
 
 import os
-from collections import Counter
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
 from layercast.core.files import check_writable, make_folder
+from layercast.core.picture import Picture
 from layercast.media import check_image_path, check_regions_path, write_image, write_regions
 from layercast.receiver import Reception
 
+OPENING = 128
+"""Bytes of each stream that are kept, to know it again."""
 
-@dataclass
+
+@dataclass(slots=True)
 class Saved:
     stream: str
     path: Path
@@ -24,13 +29,21 @@ class Saved:
 class Gallery:
     """A folder gets STREAM.png for each stream. A file shows the newest, and earlier ones move beside it."""
 
-    def __init__(self, name: str, scale: int = 1, regions_output: Path | None = None) -> None:
+    def __init__(
+        self,
+        name: str,
+        scale: int = 1,
+        regions_output: Path | None = None,
+        on_draw: Callable[[Reception, Picture | None], None] = lambda *_: None,
+    ) -> None:
+        """`on_draw` hears of every draw before its file is written, with the picture if that is new."""
         output = Path(name)
         self.saved: list[Saved] = []
         self._output, self._scale, self._regions_output = output, scale, regions_output
         self._is_folder = output.is_dir() or not output.suffix or name.endswith(("/", os.sep))
-        self._entries: WeakKeyDictionary[Reception, Saved] = WeakKeyDictionary()
-        self._names: Counter[str] = Counter()
+        self._entries: WeakKeyDictionary[Reception, tuple[Saved, int]] = WeakKeyDictionary()
+        self._named: defaultdict[str, list[tuple[bytes, Saved]]] = defaultdict(list)
+        self._on_draw = on_draw
         if regions_output is not None:
             check_regions_path(regions_output)
         if self._is_folder:
@@ -41,26 +54,37 @@ class Gallery:
 
     def draw(self, reception: Reception) -> None:
         """Save this stream's picture, if it has one and more has arrived since the last time."""
-        entry, usable, complete = self._entries.get(reception), reception.usable_bytes, reception.complete
-        if entry is not None and entry.usable_bytes == usable:
+        usable, complete = reception.usable_bytes, reception.complete
+        entry, drawn = self._entries.get(reception, (None, 0))
+        picture = None if usable == drawn else reception.picture(self._scale)
+        self._on_draw(reception, picture)
+        if picture is None:
             return
-        if (picture := reception.picture(self._scale)) is None:
+        entry = entry or self._entry_for(reception)
+        self._entries[reception] = entry, usable
+        if usable <= entry.usable_bytes:
             return
-        if entry is None:
-            entry = self._entries[reception] = self._add(reception.name)
         write_image(entry.path, picture.pixels)
         if self._regions_output is not None and entry is self.saved[-1]:
             write_regions(self._regions_output, picture.regions)
         entry.height, entry.width = picture.pixels.shape[:2]
         entry.usable_bytes, entry.complete = usable, complete
 
+    def _entry_for(self, reception: Reception) -> Saved:
+        """A forgotten stream that comes round again keeps its file. Another of the same name gets its own."""
+        opening, namesakes = reception.pieces()[0].data[:OPENING], self._named[reception.name]
+        for earlier, entry in namesakes:
+            if earlier.startswith(opening) or opening.startswith(earlier):
+                return entry
+        entry = self._add(f"{reception.name}-{len(namesakes) + 1}" if namesakes else reception.name)
+        namesakes.append((opening, entry))
+        return entry
+
     def _add(self, name: str) -> Saved:
-        self._names[name] += 1  # Short stream names can collide.
-        unique = name if self._names[name] == 1 else f"{name}-{self._names[name]}"
         if self.saved and not self._is_folder:
             earlier = self.saved[-1]
             earlier.path = self._output.with_stem(f"{self._output.stem}-{earlier.stream}")
             if self._output.exists():
                 self._output.replace(earlier.path)
-        self.saved.append(Saved(unique, self._output / f"{unique}.png" if self._is_folder else self._output))
+        self.saved.append(Saved(name, self._output / f"{name}.png" if self._is_folder else self._output))
         return self.saved[-1]

@@ -10,10 +10,14 @@ import trio
 
 from layercast.core.channel import Frame
 from layercast.links import Inlet, Outlet, listening
+from layercast.protection import MAX_STREAMS
 from layercast.receiver import Receiver, Reception
 
-REST = 0.1
+REST = 0.03
 """Seconds between redraws."""
+
+MOST_WAITING = MAX_STREAMS
+"""Streams that may wait to be drawn. Each holds its packets, even if the receiver has forgotten it."""
 
 
 async def collect(
@@ -33,13 +37,16 @@ async def collect(
     painter = _Painter(draw)
 
     async def take(frames: list[Frame]) -> bool:
-        joined = [reception for frame in frames if (reception := receiver.feed(frame)) is not None]
-        painter.mark(joined)
+        joined = False
+        for frame in frames:
+            if (reception := receiver.feed(frame)) is not None:
+                joined = True
+                await painter.mark(reception)
         if record is not None:
             for frame in frames:
                 await record.send(frame)
         on_change()
-        return bool(joined)
+        return joined
 
     try:
         async with trio.open_nursery() as nursery, listening(inlets, stop) as batches:
@@ -64,11 +71,15 @@ class _Painter:
     def __init__(self, draw: Callable[[Reception], None]) -> None:
         self._draw = draw
         self._marked: dict[Reception, None] = {}  # A set that keeps its order.
-        self._wanted = trio.Event()
+        self._wanted, self._room = trio.Event(), trio.Event()
 
-    def mark(self, receptions: Sequence[Reception]) -> None:
-        self._marked.update(dict.fromkeys(receptions))
+    async def mark(self, reception: Reception) -> None:
+        """Holds the packets back only when streams begin faster than they can be drawn."""
+        self._marked[reception] = None
         self._wanted.set()
+        if len(self._marked) > MOST_WAITING:
+            self._room = trio.Event()
+            await self._room.wait()
 
     async def run(self) -> None:
         while True:
@@ -81,5 +92,6 @@ class _Painter:
         for reception in list(self._marked):
             await trio.lowlevel.checkpoint()
             del self._marked[reception]
+            self._room.set()
             with trio.CancelScope(shield=True):  # No longer marked, so it must not be skipped.
                 await trio.to_thread.run_sync(self._draw, reception)
