@@ -1,7 +1,7 @@
 """One packet: a header that says what its payload is, and a seal that binds it to its stream.
 
 The seal is the stream's id, masked by a CRC-32 of the packet, and then a checksum. Damage that gets past
-the checksum still changes the id, so it cannot join the stream. docs/packets.md gives the layout.
+the checksum still changes the id, so it cannot join the stream. docs/format.md gives the layout.
 """
 
 from binascii import crc32, crc_hqx
