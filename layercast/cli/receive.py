@@ -1,6 +1,6 @@
 """`layercast receive`."""
 
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, nullcontext
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -12,11 +12,14 @@ from cyclopts import Parameter
 from layercast import codec, protection
 from layercast.channel import parse_channel
 from layercast.cli.compiling import uses_kernels
-from layercast.cli.console import NothingToShowError, finish, say, status_line
+from layercast.cli.console import NothingToShowError, finish, printable, say, status_line
 from layercast.cli.flags import (
+    SOURCE_HELP,
     CaptureFlags,
     Json,
+    KeyFlags,
     Supervised,
+    Switch,
     Timeout,
     check_apart,
     check_scale,
@@ -24,32 +27,44 @@ from layercast.cli.flags import (
 )
 from layercast.cli.stopping import run_until_stopped, unless_stopped
 from layercast.cli.tables import counts_summary
+from layercast.cli.viewing import ViewAt, announce, is_attended, keep_serving
 from layercast.links import FileLink, parse_link
-from layercast.receiver import Receiver
+from layercast.receiver import Counts, Receiver
 from layercast.receiver.gallery import Gallery, Saved
 from layercast.receiver.process import collect
+from layercast.receiver.view import Address, Board, Watcher, serving
 
 
 @uses_kernels
 def receive(
     *,
     sources: Annotated[
-        list[str], Parameter(name="--from", metavar="LINK", allow_leading_hyphen=True, json_list=False)
+        list[str],
+        Parameter(
+            name="--from",
+            metavar="LINK",
+            help=f"{SOURCE_HELP} Repeat it to merge.",
+            allow_leading_hyphen=True,
+            json_list=False,
+        ),
     ],
     output: Annotated[str, Parameter(alias="-o", metavar="FILE|DIR")],
+    view: Switch = False,
+    view_at: ViewAt = None,
     timeout: Timeout = None,
     scale: int = 1,
     regions_out: Path | None = None,
     record: Path | None = None,
     expect: Annotated[str | None, Parameter(metavar="CHANNEL")] = None,
+    keying: KeyFlags = KeyFlags(),
     capture: CaptureFlags = CaptureFlags(),
     as_json: Json = False,
     supervised: Supervised = False,
 ) -> None:
     """
     Args:
-        sources: A capture file, - for standard input, or udp://HOST:PORT to listen on. Repeat it to merge.
         output: A picture file, or a folder that gets one for each transmission.
+        view: Serve a page that shows the pictures as they arrive.
         scale: Make pictures 2, 4, 8 ... times smaller each way.
         regions_out: Also write the newest picture's labels, in one channel of a .png or .tif.
         record: Also keep every frame that arrives, in a KISS capture.
@@ -60,17 +75,32 @@ def receive(
         check_apart(Path(output), other)
     patience = parse_timeout(timeout)
     links = [parse_link(source, capture.framing()) for source in sources]
-    warm_up, receiver = partial(_warm_up, _may_flip_bits(expect)), Receiver()
+    address = Address.parse(view_at or "") if view or view_at is not None else None
+    warm_up, receiver = partial(_warm_up, _may_flip_bits(expect)), Receiver(key=keying.key())
+    board = Board(mode="receive", phase="loading", sources=[])
 
-    async def run(stop: trio.Event) -> list[Saved]:
+    async def run(stop: trio.Event) -> tuple[list[Saved], bool]:
+        """The pictures, and whether the inputs came to an end of their own."""
         async with AsyncExitStack() as stack:
-            inlets = [await stack.enter_async_context(link.inlet()) for link in links]
+            inlets = [
+                await unless_stopped(partial(stack.enter_async_context, link.inlet()), stop) for link in links
+            ]
             recorder = await stack.enter_async_context(FileLink(str(record)).outlet()) if record else None
-            gallery = Gallery(output, scale, regions_out)
+            gallery = Gallery(output, scale, regions_out, Watcher(board).show if url else lambda *_: None)
+            board.set(sources=[printable(inlet.address) for inlet in inlets])
+            if url:
+                announce(url)
             if any(link.live for link in links):
                 await unless_stopped(warm_up, stop)
                 say(f"ready: listening on {', '.join(inlet.address for inlet in inlets)}")
+            board.set(phase="listening")
             show = stack.enter_context(status_line())
+
+            def on_change() -> None:
+                counts = receiver.counts
+                show(counts_summary(counts))
+                board.set(rejected=counts.reasons)
+
             await collect(
                 receiver,
                 inlets,
@@ -78,15 +108,23 @@ def receive(
                 stop=stop,
                 timeout=patience,
                 record=recorder,
-                on_change=lambda: show(counts_summary(receiver.counts)),
+                on_change=on_change,
             )
-        return gallery.saved
+        board.set(phase="ended")
+        return gallery.saved, not stop.is_set() and timeout is None
 
-    pictures = run_until_stopped(run, supervised)
-    report = {**receiver.counts.describe(), "pictures": [asdict(picture) for picture in pictures]}
+    with nullcontext() if address is None else serving(board, address) as url:
+        pictures, ran_out = run_until_stopped(run, supervised)
+        _report(receiver.counts, pictures, as_json)
+        if url and ran_out and is_attended():  # A capture is read before a browser has even opened.
+            keep_serving(url)
+
+
+def _report(counts: Counts, pictures: list[Saved], as_json: bool) -> None:
+    report = {**counts.describe(), "pictures": [asdict(picture) for picture in pictures]}
     if not pictures:
-        raise NothingToShowError(f"no picture arrived; {counts_summary(receiver.counts)}", report)
-    say(counts_summary(receiver.counts))
+        raise NothingToShowError(f"no picture arrived; {counts_summary(counts)}", report)
+    say(counts_summary(counts))
     finish(report, as_json, *map(_describe, pictures))
 
 

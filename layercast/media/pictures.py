@@ -15,26 +15,31 @@ log = logging.getLogger(__name__)
 
 def read_image(path: AnyPath) -> Array:
     """An upright sRGB picture: (H, W) or (H, W, 3 or 4), uint8 or uint16."""
-    raster = read_raster(read_file(path), path)
+    return decode_image(read_file(path), path)
+
+
+def decode_image(data: bytes, name: AnyPath) -> Array:
+    """The same from a file's contents; `name` is for messages."""
+    raster = read_raster(data, name)
     if raster.frames > 1:
-        log.warning("%s: only the first of its %d frames is used", path, raster.frames)
+        log.warning("%s: only the first of its %d frames is used", name, raster.frames)
     if raster.turned:
-        log.warning("%s: turned upright, as its EXIF orientation asks", path)
-    pixels = to_srgb(_whole_samples(raster.samples, path), raster.profile, path)
+        log.warning("%s: turned upright, as its EXIF orientation asks", name)
+    pixels = to_srgb(_whole_samples(raster.samples, name), raster.profile, name)
     if raster.alpha is not None:
         return np.dstack([np.broadcast_to(pixels, (*raster.alpha.shape, 3)), raster.alpha])
     return np.array(pixels[..., 0] if pixels.shape[2] == 1 else pixels, order="C")
 
 
-def _whole_samples(samples: Array, path: AnyPath) -> Array:
+def _whole_samples(samples: Array, name: AnyPath) -> Array:
     """Floating-point and 32-bit samples as uint16, where their range leaves no doubt."""
     if samples.dtype in (np.uint8, np.uint16):
         return samples
     floating = samples.dtype.kind == "f"
     low, high, white = samples.min(), samples.max(), 1 if floating else 65_535
     if not 0 <= low <= high <= white:
-        raise InputError(f"{path} has samples from {low:g} to {high:g}: scale them to lie from 0 to {white}")
+        raise InputError(f"{name} has samples from {low:g} to {high:g}: scale them to lie from 0 to {white}")
     if floating:
-        log.warning("%s: converted from floating point to 16 bits", path)
+        log.warning("%s: converted from floating point to 16 bits", name)
         samples = np.rint(samples * 65_535)
     return samples.astype(np.uint16)

@@ -4,7 +4,7 @@ Headers alone are enough to rebuild the first block, which holds the manifest. P
 placed without the manifest wait for it.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -34,6 +34,17 @@ class StageAssembly:
     @property
     def repaired(self) -> int:
         return self._strip.repaired
+
+    def repaired_positions(self, packets: Sequence[Packet]) -> Iterator[int]:
+        """From all the packets, in order. A gap that took parity too is taken to open with its sources."""
+        before = [(-1, -1)] * self._lanes
+        for packet in packets:
+            lane, (row, last) = packet.lane, before[packet.lane]
+            missed = range(last + 1, packet.last + (packet.kind != Kind.SOURCE))
+            for place, source in zip(range(row + 1, packet.row), missed, strict=False):
+                if self._strip.knows(source * self._lanes + lane):
+                    yield place * self._lanes + lane
+            before[lane] = packet.row, packet.last
 
     def add(self, packets: Iterable[Packet]) -> None:
         """Each packet once. Raises FormatError if the manifest is senseless."""
@@ -75,6 +86,12 @@ class ColumnAssembly:
     @property
     def repaired(self) -> int:
         return max(strip.repaired for strip in self._strips)
+
+    def repaired_positions(self, packets: Sequence[Packet]) -> Iterator[int]:
+        """From all the packets: those missing from the block that has had most rebuilt."""
+        strip = max(self._strips, key=lambda strip: strip.repaired)
+        received = {packet.position for packet in packets}
+        return (index for index in range(len(strip.sources)) if strip.knows(index) and index not in received)
 
     def add(self, packets: Iterable[Packet]) -> None:
         """Each packet once. Raises FormatError if the manifest is senseless."""

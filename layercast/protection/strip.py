@@ -25,6 +25,9 @@ class Strip:
     def repaired(self) -> int:
         return max(self._known.count(1) - self._received, 0)
 
+    def knows(self, index: int) -> bool:
+        return bool(self._known[index])
+
     def add_source(self, index: int, payload: bytes) -> None:
         self._make_room(len(payload))
         self.sources[index].data[: len(payload)] = payload

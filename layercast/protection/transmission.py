@@ -51,6 +51,15 @@ class Transmission:
         return sorted(self._arrivals)
 
     @property
+    def repaired_positions(self) -> list[int]:
+        """Where the source packets that parity has rebuilt were sent."""
+        with self._lock:
+            # Listed first, so that the assembly has met every one of them.
+            packets = [self._arrivals[position].packet for position in self.positions]
+            self._settle()
+            return sorted(self._assembly.repaired_positions(packets))
+
+    @property
     def is_credible(self) -> bool:
         """A lone packet with nothing to read could be noise that passed its checksum."""
         return len(self._arrivals) > 1 or self._settle() is not None
