@@ -3,6 +3,8 @@
 So each summary stands in COMMANDS, and a command's docstring holds only the help for its arguments.
 """
 
+import atexit
+import gc
 import json
 import sys
 from collections.abc import Sequence
@@ -15,7 +17,7 @@ from layercast.core.errors import Error, InputError
 DONE, FAILED, BAD_INPUT = 0, 1, 2
 
 COMMANDS = {
-    "demo": "Send a photograph through sender, noisy channel and receiver, and compare protections.",
+    "demo": "Send a photograph over a noisy link, and compare protections on a live page.",
     "encode": "Compress a picture into a stream, of which any prefix decodes.",
     "decode": "Turn a stream, or the start of one, into a picture.",
     "info": "Describe a stream, or a capture and its protection plan.",
@@ -27,6 +29,7 @@ COMMANDS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    atexit.register(gc.freeze)  # Or Python spends up to a second on its way out, collecting Numba's objects.
     tokens = list(sys.argv[1:] if arguments is None else arguments)
     try:
         with announcing():
