@@ -1,9 +1,11 @@
 """`layercast demo`."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from cyclopts import Parameter
@@ -18,17 +20,21 @@ from layercast.cli.flags import Json, Switch, as_arguments, check_apart, check_a
 from layercast.cli.send_flags import SendFlags
 from layercast.cli.stopping import run_until_stopped, unless_stopped
 from layercast.cli.tables import table
+from layercast.cli.viewing import ViewAt, announce, is_attended, keep_serving
 from layercast.codec.options import Outline
+from layercast.core.errors import InputError
 from layercast.core.files import make_folder, read_file, write_file
 from layercast.core.picture import Array
 from layercast.links import split_capture
 from layercast.links.udp import UdpLink
 from layercast.media import read_image, write_image
+from layercast.receiver.view import Address
 from layercast.sims.demo.comparison import Comparison, Story
-from layercast.sims.demo.processes import run_processes
+from layercast.sims.demo.plans import Plans
+from layercast.sims.demo.processes import LinkName, run_processes
+from layercast.sims.demo.studio import Studio
+from layercast.sims.demo.subject import REGIONS, Subject, is_worth_cutting
 
-REGIONS = "5"
-LEAST_SIDE_TO_CUT = 16
 SECONDS = 6
 TYPICAL_SEED = 2  # The first whose draw of the default channel loses about the stated tenth.
 FILE_NAMES = "original.png", "received.png", "contact-sheet.png", "capture.kiss"
@@ -54,8 +60,9 @@ def demo(
     /,
     *,
     out: Annotated[Path, Parameter(metavar="DIR")] = Path("demo-output"),
-    link: Literal["udp"] = "udp",
+    link: LinkName = "udp",
     no_view: Switch = False,
+    view_at: ViewAt = None,
     channel: Annotated[str, Parameter(metavar="CHANNEL")] = "burst:loss=0.1,length=4",
     seed: int = TYPICAL_SEED,
     rate: Annotated[str | None, Parameter(metavar="BITS")] = None,
@@ -68,58 +75,88 @@ def demo(
         source: The picture; if not given, a photograph that scikit-image ships. It is cut into five
             regions unless --regions or --box says otherwise.
         out: The folder for original.png, received.png, contact-sheet.png and capture.kiss.
-        link: How the three processes are joined, on loopback.
-        no_view: Open no viewer. The demo only writes files, so this changes nothing.
+        link: How the three processes are joined, on loopback. For mqtt the demo starts a broker.
+        no_view: Serve no page. With one, a demo on a terminal goes on until Ctrl-C.
         channel: What the link does to packets.
         seed: The seed of the channel.
         rate: Bits a second, such as 9600 or 128k. If not given, the transmission takes about six seconds.
     """
     check_at_least("--seed", seed, 0)
+    if no_view and view_at is not None:
+        raise InputError("give --no-view or --view-at, not both")
     files = Files(*(out / name for name in FILE_NAMES))
-    model, bits_a_second = parse_channel(channel), parse_rate(rate)
+    model, bits_a_second, address = parse_channel(channel), parse_rate(rate), Address.parse(view_at or "")
     sending = replace(sending, expect=sending.expect or channel)
     if source is not None:
         check_apart(source, files.received)
     original = _sample_photograph() if source is None else read_image(source)
-    if coding.regions is None and not coding.box and min(original.shape[:2]) >= LEAST_SIDE_TO_CUT:
-        coding = replace(coding, regions=REGIONS)
+    if coding.regions is None and not coding.box and is_worth_cutting(original):
+        coding = replace(coding, regions=str(REGIONS))
+    subject = Subject(
+        "astronaut" if source is None else printable(source.name), original, coding.keywords(original)
+    )
 
     # Planning first refuses bad options before any file is touched, and compiles for the sender too.
-    comparison = Comparison(original, coding.keywords(original), sending.keywords(original))
+    comparison = Comparison(original, subject.coding, sending.keywords(original))
+    if obstacle := comparison.senders["unequal"].obstacle:
+        raise InputError(obstacle)
     plan = comparison.senders["unequal"].plan
     bits_a_second = bits_a_second or _watchable_rate(8 * plan.packets * plan.packet_size)
     speed = f"{bits_a_second / 1000:g} kbit/s"
     setting = f"{plan.packets:,} packets of {plan.packet_size} bytes at {speed}, over {channel}"
-
-    make_folder(out)
-    for stale in files[1:]:
-        stale.unlink(missing_ok=True)
-    if source is None or source.resolve() != files.original.resolve():
-        write_image(files.original, original)
-    say(f"starting three processes on {link} loopback: {setting}")
     options = [*as_arguments(sending), *as_arguments(coding)]
     expected = [f"--expect={channel}"] if sending.expect == channel else []
     processes = partial(
         run_processes,
+        link,
         send=[f"--rate={bits_a_second}", *options, "--", str(files.original)],
         channel=[f"--model={channel}", f"--seed={seed}"],
         receive=[f"--output={files.received}", f"--record={files.capture}", *expected],
         on_line=_show_line,
         meanwhile=comparison.add_rivals,
     )
-    reports = run_until_stopped(partial(unless_stopped, processes))
 
-    say("passing equal and no protection through the same losses")
-    recorded = split_capture(read_file(files.capture))
-    story = comparison.story(recorded, model, seed, 8 * plan.packet_size / bits_a_second)
-    _write_sheet(files.sheet, original, story, f"{setting}; protection: {plan.scheme}")
-    schemes = comparison.describe(story)
-    finish(
-        {"files": files._asdict(), "schemes": schemes, **reports},
-        as_json,
-        *("", "PSNR in dB on the same losses, by packets sent:", _table(schemes, comparison.milestones), ""),
-        f"Look at {files.sheet}; original.png and received.png are beside it.",
+    studio = (
+        None
+        if no_view
+        else Studio(subject, Plans(subject, comparison, sending.keywords), channel, bits_a_second, seed)
     )
+    with nullcontext() if studio is None else _page(studio, address):
+        _prepare(files, source, original)
+        say(f"starting three processes on {link} loopback: {setting}")
+        reports = run_until_stopped(partial(unless_stopped, processes))
+
+        say("passing equal and no protection through the same losses")
+        recorded = split_capture(read_file(files.capture))
+        story = comparison.story(recorded, model, seed, 8 * plan.packet_size / bits_a_second)
+        _write_sheet(files.sheet, original, story, f"{setting}; protection: {plan.scheme}")
+        schemes = comparison.describe(story)
+        scores = _table(schemes, comparison.milestones)
+        finish(
+            {"files": files._asdict(), "schemes": schemes, **reports},
+            as_json,
+            *("", "PSNR in dB on the same losses, by packets sent:", scores, ""),
+            f"Look at {files.sheet}; original.png and received.png are beside it.",
+        )
+
+
+@contextmanager
+def _page(studio: Studio, address: Address) -> Iterator[None]:
+    with studio.serving(address) as url:
+        announce(url)
+        yield
+        if is_attended():
+            keep_serving(url)
+        else:
+            studio.finish()
+
+
+def _prepare(files: Files, source: Path | None, original: Array) -> None:
+    make_folder(files.original.parent)
+    for stale in files[1:]:
+        stale.unlink(missing_ok=True)
+    if source is None or source.resolve() != files.original.resolve():
+        write_image(files.original, original)
 
 
 def _sample_photograph() -> Array:

@@ -3,6 +3,8 @@
 import logging
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from layercast.codec.options import CodecOptions
 from layercast.core.channel import ChannelModel, Frame
 from layercast.core.errors import InputError
 from layercast.core.picture import Array, Picture
+from layercast.core.stream import Stream
 from layercast.sender import Sender
 from layercast.sims.demo.timeline import Curve, pictures_at, quality_curve, replay
 from layercast.sims.trials import receive_all
@@ -20,6 +23,7 @@ log = logging.getLogger(__name__)
 
 TILES = 6
 CURVE_POINTS = 32
+STREAMS_KEPT = 8
 
 
 @dataclass(frozen=True)
@@ -35,22 +39,45 @@ class Story:
     """Seconds from one packet to the next."""
 
 
+class SharedEncoder(StreamEncoder):
+    """Every sender starts from a stream of the whole budget, which is made once for them all."""
+
+    def __init__(self, original: Array, options: CodecOptions) -> None:
+        super().__init__(original, options)
+        self._remembered, self._encoding = lru_cache(STREAMS_KEPT)(super().stream), Lock()
+
+    def stream(self, size: int | None) -> Stream:
+        with self._encoding:
+            return self._remembered(size)
+
+
 class Comparison:
-    def __init__(self, original: Array, coding: dict[str, Any], sending: dict[str, Any]) -> None:
+    def __init__(
+        self, original: Array, coding: dict[str, Any] | SharedEncoder, sending: dict[str, Any]
+    ) -> None:
+        """`coding` is the codec's options, or the encoder of another comparison that had the same."""
         self._original, self._sending = original, sending
-        self._encoder = StreamEncoder(original, CodecOptions.from_keywords(**coding))
-        self.senders = {"unequal": Sender(self._encoder, **sending)}
+        self.encoder = (
+            SharedEncoder(original, CodecOptions.from_keywords(**coding))
+            if isinstance(coding, dict)
+            else coding
+        )
+        self.senders = {"unequal": Sender(self.encoder, **sending)}
+        self._unplanned, self._planning = ["equal", "none"], Lock()
         count = len(self.senders["unequal"])
         self.milestones = _rounded_up(count * np.array([1 / 8, 1 / 4, 1 / 2, 1]))
         spreads = np.geomspace(1, count, CURVE_POINTS // 2), np.linspace(1, count, CURVE_POINTS)
         self._stops = {*self.milestones, *_rounded_up(np.concatenate(spreads))}
 
     def add_rivals(self) -> None:
-        for scheme in "equal", "none":
-            try:
-                self.senders[scheme] = Sender(self._encoder, **self._sending | {"scheme": scheme})
-            except InputError as error:
-                log.warning("the scheme %r is left out of the comparison: %s", scheme, error)
+        """Any number of threads may ask. The work is done once."""
+        with self._planning:
+            while self._unplanned:
+                scheme = self._unplanned.pop(0)
+                try:
+                    self.senders[scheme] = Sender(self.encoder, **self._sending | {"scheme": scheme})
+                except InputError as error:
+                    log.warning("the scheme %r is left out of the comparison: %s", scheme, error)
 
     def story(self, recorded: Sequence[Frame], model: ChannelModel, seed: int, interval: float) -> Story:
         """The unequal packets are those that the real receiver recorded. The rivals meet the same seed."""

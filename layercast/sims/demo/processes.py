@@ -1,11 +1,12 @@
 """Sender, channel and receiver as three `layercast` commands on loopback. None outlives its parent."""
 
 import json
+import os
 import subprocess
 import sys
 from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager
-from typing import Any
+from typing import Any, Literal
 
 import trio
 
@@ -15,23 +16,29 @@ ANY_PORT = "udp://127.0.0.1:0"
 READY = "ready: listening on "
 SECONDS_TO_END = 2
 
+LinkName = Literal["udp", "mqtt"]
+
 OnLine = Callable[[str, str], None]
 """Takes a command's name and a line of its messages."""
 
 
 async def run_processes(
+    link: LinkName,
     send: Sequence[str],
     channel: Sequence[str],
     receive: Sequence[str],
     on_line: OnLine,
     meanwhile: Callable[[], None],
 ) -> dict[str, Any]:
-    """Run the commands with these arguments, joined by UDP. Gives each one's report under its name.
+    """Run the commands with these arguments, joined by this link. Gives each one's report under its name.
 
     `meanwhile` runs in a thread while the sender is at work.
     """
-    async with _started("receive", ["--from", ANY_PORT, *receive], on_line) as receiver:
-        onward = ["--from", ANY_PORT, "--to", await receiver.address()]
+    async with (
+        _listening_places(link) as (sent, heard),
+        _started("receive", ["--from", heard, *receive], on_line) as receiver,
+    ):
+        onward = ["--from", sent, "--to", await receiver.address()]
         async with _started("channel", [*onward, *channel], on_line) as relay:
             async with _started("send", ["--to", await relay.address(), *send], on_line) as sender:
                 await trio.to_thread.run_sync(meanwhile, abandon_on_cancel=True)
@@ -39,6 +46,18 @@ async def run_processes(
             reports["channel"] = await relay.stop()
         reports["receive"] = await receiver.stop()
     return reports
+
+
+@asynccontextmanager
+async def _listening_places(link: LinkName) -> AsyncIterator[tuple[str, str]]:
+    """The channel's and the receiver's."""
+    if link == "udp":
+        yield ANY_PORT, ANY_PORT
+        return
+    from layercast.sims.demo.broker import running_broker  # It loads asyncio.
+
+    async with running_broker() as broker:
+        yield f"{broker}/sent", f"{broker}/heard"
 
 
 class _Child:
@@ -100,7 +119,9 @@ async def _started(name: str, arguments: Sequence[str], on_line: OnLine) -> Asyn
     # -P keeps the user's own modules in this folder from hiding those that we import.
     command = [sys.executable, "-P", "-m", "layercast", name, "--json", "--supervised", *arguments]
     pipe = subprocess.PIPE
-    process = await trio.lowlevel.open_process(command, stdin=pipe, stdout=pipe, stderr=pipe)
+    # A key would change the packets, and then they would not be those that the rivals are measured against.
+    environment = {name: value for name, value in os.environ.items() if name != "LAYERCAST_KEY"}
+    process = await trio.lowlevel.open_process(command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment)
     child = _Child(name, process)
     try:
         async with trio.open_nursery() as nursery:
