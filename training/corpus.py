@@ -54,8 +54,8 @@ def maps_of(picture: Array, rng: np.random.Generator) -> Iterator[Array]:
     radius = np.hypot(*np.meshgrid(*(np.linspace(-1, 1, side) for side in shade.shape), indexing="ij"))
     yield (shade - shade.mean()) / (shade.std() + 1) + 3 * (1 - 2 * radius**2) > 0
     yield _polygons(rng)
-    if (flat := flat_regions(picture)) is not None:
-        yield flat[:200, :300]
+    if flat_regions(picture) is not None:
+        yield np.asarray(Image.fromarray(picture[:200, :300]).quantize(6))
 
 
 def _polygons(rng: np.random.Generator) -> Array:

@@ -2,7 +2,7 @@
 
 python training/fit_restoration.py coarser|finest PICTURE_FOLDER
 
-Fit `coarser` first, because `finest` learns from its output. This needs PyTorch, the `training` extra.
+Fit `coarser` first, because `finest` learns from its output. This needs PyTorch.
 """
 
 import argparse

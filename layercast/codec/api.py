@@ -17,7 +17,7 @@ from layercast.core.stream import Piece, pack, unpack
 
 
 def encode(image: ArrayLike, size: int | None = None, **options: Any) -> bytes:
-    """A picture as a progressive stream of at most `size` bytes. docs/codec.md lists the options."""
+    """A picture as a progressive stream of at most `size` bytes. docs/usage.md lists the options."""
     return encode_stream(image, size, CodecOptions.from_keywords(**options)).data
 
 
@@ -76,11 +76,10 @@ def describe(data: bytes) -> dict[str, Any]:
     }
     if known:
         table, outline = known
+        finest = table.depth.label(outline.done - 1).removeprefix("outline, ") if outline.done else "begun"
         facts |= {
             "split": len(table.means) > 1,
-            "outline": table.depth.label(outline.done - 1).removeprefix("outline, ")
-            if outline.done
-            else "begun",
+            "outline": finest,
             "outline_levels": table.depth.coarsest + 1,
             "chains": len(chains),
         }

@@ -41,17 +41,22 @@ class NativeEncoder:
 
     def encode(self, size: int | None) -> Encoding:
         """Follow each recipe that fits, and keep the best."""
-        recipes = list(self._book.recipes(size))
-        fitting = [recipe for recipe in recipes if size is None or self._least_size(recipe) <= size]
+        fitting = [recipe for recipe in self._book.recipes(size) if self._fits(recipe, size)]
         if not fitting:
-            smallest = min(recipes, key=self._least_size)
-            needs, least = (
-                "header and outline need" if smallest.root else "header needs",
-                self._least_size(smallest),
-            )
-            raise BudgetError(f"a size of {size} bytes is too small: the picture's {needs} at least {least}")
+            raise self._refusal(size or 0)
         trials = (self._follow(recipe, size) for recipe in fitting)
         return (min(trials, key=self._cost) if len(fitting) > 1 else next(trials)).encoding
+
+    def _fits(self, recipe: Recipe, size: int | None) -> bool:
+        return size is None or self._least_size(recipe) <= size
+
+    def _refusal(self, size: int) -> BudgetError:
+        least = size
+        # The recipes depend on the size, so the least is checked until it holds.
+        while not self._fits(smallest := min(self._book.recipes(least), key=self._least_size), least):
+            least = self._least_size(smallest)
+        needs = "header and outline need" if smallest.root else "header needs"
+        return BudgetError(f"a size of {size} bytes is too small: the picture's {needs} at least {least}")
 
     def _least_size(self, recipe: Recipe) -> int:
         # One byte of picture stands for the segments' headers, which only a second chain brings.
@@ -70,9 +75,9 @@ class NativeEncoder:
         means = cuts.colouring.means[_sampled(cuts.classes[0]) if cuts.classes else 0]
         gain = float(np.mean((means * 255 / header.peak - 128) ** 2))
         opening = [Layer(data, ((len(data), gain),), "header"), *recipe.root]
-        layers, is_whole = arrange(opening, recipe.fine, subbands.stages, size)
+        layers, all_fit = arrange(opening, recipe.fine, subbands.stages, size)
         blank_distortion = subbands.distortion + sum(layer.gain for layer in (*opening, *recipe.fine))
-        return Trial(Encoding(tuple(layers), blank_distortion), is_whole)
+        return Trial(Encoding(tuple(layers), blank_distortion), subbands.is_whole and all_fit)
 
     def _cost(self, trial: Trial) -> tuple[float, int]:
         """The real weighted error, then the size. Whole streams are all equally good."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from layercast.core.layer import Layer
-from layercast.core.picture import Array, Picture
+from layercast.core.picture import Picture
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,8 @@ class Encoding:
 
 
 class SourceEncoder(Protocol):
+    """Made for one picture, so that it does once the work that serves every size."""
+
     def encode(self, size: int | None) -> Encoding:
         """Layers for a stream of `size` bytes. Whatever does not fit is cut from the end."""
 
@@ -28,14 +30,3 @@ class SourceDecoder(Protocol):
 
     def picture(self, scale: int = 1) -> Picture | None:
         """The best picture so far, `scale` times smaller each way; None if too little has arrived."""
-
-
-class SourceCodec(Protocol):
-    @property
-    def kind(self) -> int:
-        """The number, below 128, by which a stream names its decoder."""
-
-    def encoder(self, image: Array) -> SourceEncoder:
-        """Do the work that serves every size."""
-
-    def decoder(self) -> SourceDecoder: ...

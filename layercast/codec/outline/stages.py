@@ -25,10 +25,6 @@ class Depth(NamedTuple):
     stages: int
     """Stage `coarsest` + 1, if there is one, is the correction."""
 
-    @property
-    def is_exact(self) -> bool:
-        return self.stages > self.coarsest + 1
-
     def label(self, stage: int) -> str:
         return "outline, exact" if stage > self.coarsest else f"outline, level {self.coarsest - stage + 1}"
 

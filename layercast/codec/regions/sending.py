@@ -72,34 +72,30 @@ def stages_to_own(tracing: Tracing, chains: Chains) -> int:
     weights = np.zeros(chains.of_region.max() + 1)
     weights[[strand.chain for strand in chains.strands]] = [strand.weight for strand in chains.strands]
     distinct, ranks = np.unique(weights[chains.of_region], return_inverse=True)
-    if not ranks.any():
+    if len(distinct) == 1:
         return 1
     outline = Outline(tracing.frame, Depth(tracing.coarsest, exact), tracing)
-    symbols, wanted = (
-        Symbols(outline_encoder(tracing.frame), new_model()),
-        ranks.astype(np.uint8)[tracing.exact],
-    )
-    areas = np.bincount(wanted.reshape(-1))
+    symbols, rank_of = Symbols(outline_encoder(tracing.frame), new_model()), ranks.astype(np.uint8)
     for stage in range(exact - 1):
         outline.code_stage(symbols)
-        given = ranks.astype(np.uint8)[outline.regions(stage)]
-        for _ in range(OWNED_LEVEL):
-            given = largest_in_cells(given)
-        given = given.repeat(1 << OWNED_LEVEL, axis=0).repeat(1 << OWNED_LEVEL, axis=1)[
-            : len(wanted), : wanted.shape[1]
-        ]
-        missed = np.bincount(wanted[given < wanted], minlength=len(areas)) / areas
+        missed = _missed_shares(rank_of[tracing.exact], rank_of[outline.regions(stage)])
         if (missed * (distinct / distinct[0] - 1)).max() <= MISSED_WEIGHT:
             return stage + 1
     return exact if missed.max() > MISSED_BY_DESCRIPTORS else exact - 1
 
 
+def _missed_shares(wanted: Array, drawn: Array) -> Array:
+    """For each rank, the share of its pixels whose cell at OWNED_LEVEL would go to a lower one."""
+    for _ in range(OWNED_LEVEL):
+        drawn = largest_in_cells(drawn)
+    rows, columns = (np.arange(side) >> OWNED_LEVEL for side in wanted.shape)
+    areas = np.bincount(wanted.reshape(-1))
+    return np.bincount(wanted[drawn[np.ix_(rows, columns)] < wanted], minlength=len(areas)) / areas
+
+
 def _contrast(pixels: Array, header: Header, regions: Array) -> float:
     across, down = regions[:, 1:] != regions[:, :-1], regions[1:] != regions[:-1]
-    steps = np.concatenate(
-        [
-            pixels[:, 1:][across] - pixels[:, :-1][across].astype(float),
-            pixels[1:][down] - pixels[:-1][down].astype(float),
-        ]
-    )
-    return max(float((steps**2).sum()) / max(steps.size, 1) * (255 / header.peak) ** 2, LEAST_CONTRAST**2)
+    near = np.concatenate([pixels[:, :-1][across], pixels[:-1][down]])
+    far = np.concatenate([pixels[:, 1:][across], pixels[1:][down]])
+    steps = (far - near.astype(float)) * 255 / header.peak
+    return max(float((steps**2).sum()) / max(steps.size, 1), LEAST_CONTRAST**2)

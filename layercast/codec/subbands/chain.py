@@ -56,7 +56,7 @@ class ChainCoder:
     def __init__(
         self, header: Header, store: Store, chain: int, coder: Coder, reach: int | None = None
     ) -> None:
-        self.coder, self.store, self._layout = coder, store, layout_of(header)
+        self.coder, self.store, self.reach, self._layout = coder, store, reach, layout_of(header)
         self.model = Model(tables.starting_weights("bit_planes"), LEARNING_RATE)
         sweeps = schedule(header) if reach is None else schedule_by_resolution(header, reach)
         band_count = len(self._layout.bands)

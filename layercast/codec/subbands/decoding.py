@@ -73,13 +73,11 @@ class SubbandDecoder:
 
     def _unknown_detail(self, coder: ChainCoder, level: int) -> float:
         """The size below which a chain has not coded a level's detail, or 0 with too little to go on."""
-        band_levels, done = self._layout.table[:, LEVEL], coder.progress.sweeps[: coder.sweeps_done]
-        if not (
-            len(done) and coder.progress.awake_bands[band_levels <= level + restoration.LEVELS_BRIDGED].any()
-        ):
+        levels, done = self._layout.table[:, LEVEL], coder.progress.sweeps[: coder.sweeps_done]
+        is_near = levels <= level + restoration.LEVELS_BRIDGED
+        if len(done) == 0 or not coder.progress.awake_bands[is_near].any():
             return 0.0
         # A level that is hardly begun is taken to be one plane behind the others.
-        depth = (depth_of(done) + PASSES * (band_levels[done[:, BAND]] != level)).min()
-        return float(
-            2 ** (depth / PASSES) / band_weight(self._header, self._layout.details(level, 0)[0]).factor
-        )
+        depth = (depth_of(done) + PASSES * (levels[done[:, BAND]] != level)).min()
+        factor = band_weight(self._header, self._layout.details(level, 0)[0]).factor
+        return float(2 ** (depth / PASSES) / factor)

@@ -6,14 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from layercast.codec.subbands.layout import BLOCK, BLOCK_CELLS, Layout
+from layercast.core.layer import MAX_CHAINS
 from layercast.core.picture import Array
 
 # A status is the lowest plane coded so far, plus one of the sign flags once the coefficient is significant.
+# So a status of 0 is never coded, which serves for margins and hidden pixels.
 UNVISITED = PLANE_MASK = 31
 SIGN_SHIFT = 5
 POSITIVE, NEGATIVE = 1 << SIGN_SHIFT, 2 << SIGN_SHIFT
-NEVER_CODED = 0
 NOBODY = 255
+BIT_OF_OWNER = np.array([1 << owner if owner < MAX_CHAINS else 0 for owner in range(NOBODY + 1)], np.uint16)
 
 
 class Ownership(NamedTuple):
@@ -39,7 +41,7 @@ class Store(NamedTuple):
     """For each block of cells, a bit for each chain that owns some of it."""
 
     awake: Array
-    """For each block of coefficients, a bit for each chain that codes them one by one."""
+    """For each block of coefficients, a bit for each chain that has any activity in it."""
 
     peaks: Array
     """In an encoder, the bit length of each block's largest magnitude."""
@@ -50,10 +52,9 @@ def new_store(layout: Layout, ownership: Ownership, values: Array, peaks: Array)
     visible = ownership.visible
     owner_cells = np.full(layout.cell_count, NOBODY, np.uint8)
     present = np.zeros(layout.cell_count // BLOCK_CELLS, np.uint16)
-    bit_of = np.where(np.arange(NOBODY + 1) < 16, 1 << np.arange(NOBODY + 1) % 16, 0).astype(np.uint16)
     for level, grid in layout.grids.items():
         grid.inside(owner_cells, grid.origin)[:] = ownership.cells[level]
-        bits = bit_of.take(grid.view(owner_cells, grid.origin))
+        bits = BIT_OF_OWNER.take(grid.view(owner_cells, grid.origin))
         rows = np.bitwise_or.reduce(bits.reshape(-1, BLOCK, grid.stride), axis=1).reshape(-1, BLOCK)
         first = grid.origin // BLOCK_CELLS
         present[first : first + len(rows)] = rows[:, 0] | rows[:, 1] | rows[:, 2] | rows[:, 3]
@@ -63,8 +64,8 @@ def new_store(layout: Layout, ownership: Ownership, values: Array, peaks: Array)
         spacing, half = 1 << band.level, 1 << band.level >> 1
         top, left = (band.orientation >> 1) * half, (band.orientation & 1) * half
         coded = cells[: len(range(top, layout.height, spacing)), : len(range(left, layout.width, spacing))]
-        coded[:] = (
-            UNVISITED if visible is None else visible[top::spacing, left::spacing] * np.uint8(UNVISITED)
-        )
+        coded[:] = UNVISITED
+        if visible is not None:
+            coded *= visible[top::spacing, left::spacing]
     awake = np.zeros(layout.size // BLOCK_CELLS, np.uint16)
     return Store(values, status, np.zeros(layout.size, np.uint32), owner_cells, present, awake, peaks)

@@ -77,7 +77,7 @@ def test_every_prefix_through_the_table_and_the_outline():
 
 
 def test_the_worked_example():
-    example = PAGE.read_text(encoding="utf-8").split("## An example")[1]
+    example = PAGE.read_text(encoding="utf-8").split("## An example stream")[1].split("# Packets")[0]
     data = bytes.fromhex(" ".join(re.findall(r"^    ((?:[0-9a-f]{2} )+)", example, re.MULTILINE)))
     *rows, cut_row = ([int(n) for n in row.split()] for row in re.findall(r"`([\d ]+)`", example))
     pairs = [[int(a), int(b)] for a, b in re.findall(r"\((-?\d+), (-?\d+)\)", example)]

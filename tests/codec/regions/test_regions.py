@@ -204,3 +204,9 @@ def test_too_small_a_budget_names_one_that_works(photograph, disc, options):
 def test_bad_regions_name_their_cause(photograph, options, message):
     with pytest.raises(lc.InputError, match=message):
         lc.encode(photograph, 2000, **options)
+
+
+def test_automatic_regions_pay_on_a_cut_out(photograph, disc, psnr):
+    cut_out = np.where(disc[..., None], photograph, np.uint8([250, 250, 240]))
+    found, plain = (lc.decode(lc.encode(cut_out, 1500, regions=regions)).pixels for regions in ("auto", None))
+    assert psnr(cut_out, found) > psnr(cut_out, plain) + 3

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
+from skimage.data import astronaut
 
 import layercast as lc
 from layercast.codec import tables
@@ -41,11 +42,12 @@ def test_the_kernel_matches_plain_numpy(level, is_cut):
 
 
 @pytest.mark.parametrize("size", [2500, 10_000])
-def test_it_improves_a_picture_that_it_was_not_fitted_on(photograph, psnr, monkeypatch, size):
+def test_it_improves_a_picture_that_it_was_not_fitted_on(psnr, monkeypatch, size):
+    photograph = astronaut()[:256, 100:420]
     data = lc.encode(photograph, size)
     restored = psnr(photograph, lc.decode(data).pixels)
     monkeypatch.setattr(restoration, "COARSEST_LEVEL", 0)
-    assert restored > psnr(photograph, lc.decode(data).pixels) + 0.05
+    assert restored > psnr(photograph, lc.decode(data).pixels) + 0.2
 
 
 @pytest.mark.parametrize(
