@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 
 .PHONY: demo test lint clean
 
-demo: $(VENV)/.with-base
+demo: $(VENV)/.with-$(if $(findstring mqtt,$(ARGS)),broker,base)
 	$(BIN)/layercast demo $(ARGS)
 
 test: $(VENV)/.with-test

@@ -137,6 +137,8 @@ def check_apart(source: Path, output: Path | None) -> None:
 def check_target(target: str, source: str, as_json: bool) -> None:
     if target == "-" and as_json:
         raise InputError("--to - and --json both want standard output: give one of them")
+    if target == source and target.lower().startswith(("udp://", "mqtt://", "mqtts://")):
+        raise InputError("--from and --to are the same link, so every packet would go round for ever")
     if target != "-" and "://" not in target:
         check_writable(target)
         check_apart(Path(source), Path(target))

@@ -10,5 +10,4 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError as error:
-        command = f"pip install '.[{extra}]'"
-        raise UnusableLinkError(f"{purpose} needs an extra: in layercast's folder, run {command}") from error
+        raise UnusableLinkError(f"{purpose} needs an extra: run pip install 'layercast[{extra}]'") from error

@@ -32,7 +32,7 @@ async def collect(
 ) -> None:
     """Feed `receiver` until its inlets end, `stop` is set, or no new packet has come for `timeout` seconds.
 
-    However it ends, every picture is drawn with all that arrived.
+    Even if a link fails, every picture is drawn with all that arrived. Only cancelling cuts that short.
     """
     painter = _Painter(draw)
 
@@ -57,8 +57,7 @@ async def collect(
                     deadline = trio.current_time() + timeout
             nursery.cancel_scope.cancel()
     finally:
-        with trio.CancelScope(shield=True):
-            await painter.draw_marked()
+        await painter.draw_marked()
 
 
 async def _next_batch(batches: trio.MemoryReceiveChannel[list[Frame]], deadline: float) -> list[Frame]:

@@ -5,6 +5,8 @@ import filecmp
 import os
 import signal
 import socket
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -145,6 +147,10 @@ def test_a_send_that_cannot_work_is_refused(run, flags, message):
     assert not Path("a.kiss").exists()
 
 
+def test_a_relay_does_not_feed_itself(run):
+    assert "the same link" in run("channel --from udp://:0 --to udp://:0 --model clean", status=2).err
+
+
 def test_when_the_last_packets_never_come_the_timeout_saves_the_rest(run, start, psnr):
     run(f"{SEND} --to all.kiss")
     read, write = os.pipe()
@@ -191,3 +197,17 @@ def test_a_capture_cut_at_any_byte_keeps_its_whole_packets(run):
 def test_no_packet_is_larger_than_the_radio_takes(small_photo, size, expect):
     sender = lc.Sender(small_photo, packets=12, packet_size=size, expect=expect, regions=None, key=KEY)
     assert max(map(len, [*sender, *sender.extra(2)])) <= size
+
+
+def test_the_udp_radio_example_passes_packets_on(run, udp):
+    endpoint, link = udp
+    example = Path(__file__).parents[2] / "examples/udp_radio.py"
+    command = [sys.executable, example, "0", link.rpartition(":")[2]]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as radio:
+        try:
+            run(f"{SEND} --to {radio.stdout.readline().split()[-1]}")
+            heard = {endpoint.recv(100) for _ in range(12)}
+        finally:
+            radio.kill()
+    run(f"{SEND} --to all.kiss")
+    assert len(heard & {*frames_of("all.kiss")}) == 12
