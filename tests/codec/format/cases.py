@@ -114,18 +114,3 @@ PICTURES = {
         RINGS, lambda p: len(set(p.table.chains)) == 3, size=600, levels=5, priority={1: 8, 2: 0.2}, **SPLIT
     ),
 }
-
-
-# Outlines with random endings, which do what the encoder seldom or never does.
-TANGLES = {
-    "a junction past the frame": (
-        "4c590101002d002541fbaba5bfe476a24406cad8d975e9a392be768be9817921e1af8f8827ca65579239e0"
-    ),
-    "a curve past the frame": (
-        "4c5901010025001e9eb1f6d65eda569d4bed14dee54c800d4e3fc8b7"
-        "2440652fcac51c827c4e127ae2c18c91c7ff15a990d8f8a951"
-    ),
-    "curves that cross": (
-        "4c590101002d002541fbaba5bfe400e001653aef7c6a200611fdef50a450fd7d32eb4a25bcd70ce2ce9e"
-    ),
-}

@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 import layercast as lc
+from layercast.codec.outline.fitting import descriptors_of
 
 from .bit_planes import read_bit_planes
-from .cases import MAPS, PICTURES, SMALL, SPLIT, TANGLES
+from .cases import MAPS, PICTURES, SMALL, SPLIT
 from .decoder import Outlines, Picture
-from .scenes import painted, patchwork, speckled
+from .scenes import islands, painted, patchwork, speckled
 
 PAGE = Path(__file__).parents[3] / "docs" / "format.md"
 
@@ -37,12 +38,19 @@ def test_every_prefix_of_an_outline():
         np.testing.assert_array_equal(Outlines(data[:size]).regions, lc.decode_regions(data[:size]))
 
 
-@pytest.mark.parametrize("stream", TANGLES.values(), ids=TANGLES)
-def test_tangled_outlines(stream):
-    data = bytes.fromhex(stream)
-    regions = Outlines(data).regions
-    np.testing.assert_array_equal(regions, lc.decode_regions(data))
-    assert len(np.unique(regions)) > 1
+@pytest.mark.parametrize("labels", [patchwork(37, 45, 4), islands(40, 48)], ids=["arcs", "loops"])
+def test_tangled_outlines(labels, monkeypatch):
+    """Descriptors that are off by pixels make curves cross and leave the frame, as true ones seldom do."""
+
+    def wild_descriptors(curves):
+        true = descriptors_of(curves)
+        return true + np.random.default_rng(0).normal(0, 8 * 256, true.shape)
+
+    monkeypatch.setattr("layercast.codec.outline.stages.descriptors_of", wild_descriptors)
+    whole = Outlines(lc.encode_regions(labels))
+    assert np.mean(whole.outline.map(whole.outline.coarsest) != labels) > 0.15
+    # The correction is parsed against the product's drawing of those curves.
+    np.testing.assert_array_equal(whole.regions, labels)
 
 
 def assert_same(data):
