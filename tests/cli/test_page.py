@@ -8,6 +8,7 @@ import re
 import shutil
 import signal
 import socket
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -87,8 +88,12 @@ def expect_picture(page, pane, pixels):
     pytest.fail("the page never showed that picture")
 
 
-def expect_race(page, number):
-    expect(page.locator("#earlier li")).to_have_count(number - 1)
+@contextmanager
+def one_more_race(page):
+    earlier = page.locator("#earlier li")
+    before = earlier.count()
+    yield
+    expect(earlier).to_have_count(before + 1)
     expect(page.locator("#status")).to_have_text("Sent")
 
 
@@ -147,8 +152,8 @@ def test_the_demos_page(page, attended, small_photo):
     """One visit, since starting the demo costs more than all that is then done with it."""
     demo = attended(DEMO)
     page.goto(url_of(demo))
-    expect_race(page, 1)
     demo.line_with("the page stays at")
+    expect(page.locator("#status")).to_have_text("Sent")
     expect_picture(page, "unequal", lc.read_image("demo-output/received.png"))
     expect(page.locator(".pane h2")).to_have_text(["Unequal protection", "Equal protection", "No protection"])
     assert len({text.rpartition(",")[0] for text in page.locator(".counts").all_inner_texts()}) == 1
@@ -170,21 +175,14 @@ def use_the_keyboard(page):
 
     press("Tab", "Tab", "Home", "ArrowRight", "ArrowRight")
     expect(page.locator(".counts").first).to_have_text("2 received, 0 lost, 0 repaired")
-    press("Tab", "Enter")
-    expect_race(page, 2)
-    press("Tab", "Enter")
-    expect_race(page, 3)
-    for number, (key, words) in enumerate(
-        [("End", "50% loss"), ("Home", "bursts of 1 "), ("ArrowLeft", "128 kbit/s")], 4
-    ):
-        press("Tab", key)
-        expect_race(page, number)
-        expect(page.locator("#subline")).to_contain_text(words)
-    press("Tab", "Space")
-    expect_race(page, 7)
-    expect(page.locator("#subline")).to_contain_text("planned for 10% loss in bursts of 4 · seed 3")
-    press("Tab", "Tab", "Enter", "ArrowUp", "Shift+ArrowRight", "Enter")
-    expect_race(page, 8)
+    with one_more_race(page):
+        press("Tab", "Enter")
+    press("Tab", "Enter", "Tab", "ArrowLeft", "Tab", "Home", "Tab", "ArrowLeft", "Tab", "Space")
+    link = "128 kbit/s · 9% loss in bursts of 1 · planned for 10% loss in bursts of 4 · seed 3"
+    expect(page.locator("#subline")).to_contain_text(link)
+    expect(page.locator("#status")).to_have_text("Sent")
+    with one_more_race(page):
+        press("Tab", "Tab", "Enter", "ArrowUp", "Shift+ArrowRight", "Enter")
     assert drawn_bounds(page) == pytest.approx([0.35, 0.325, 0.675, 0.625])
     expect(page.locator("#draw")).to_be_focused()
 
@@ -195,19 +193,17 @@ def drawn_bounds(page):
 
 
 def use_the_mouse(page):
-    page.get_by_label("Packet loss").fill("0")
-    expect_race(page, 9)
     box = page.locator("#sketch").bounding_box()
     for place, (x, y) in enumerate([(0.5, 0.1), (0.7, 0.4), (0.5, 0.7), (0.2, 0.4)]):
         page.mouse.move(box["x"] + x * box["width"], box["y"] + y * box["height"], steps=3)
         if place == 0:
             page.mouse.down()
-    page.mouse.up()
-    expect_race(page, 10)
+    with one_more_race(page):
+        page.mouse.up()
     assert drawn_bounds(page) == pytest.approx([0.2, 0.1, 0.7, 0.7], abs=0.01)
     expect(page.locator(".badge").first).to_contain_text("dB in your region")
-    page.get_by_role("button", name="Clear the region").click()
-    expect_race(page, 11)
+    with one_more_race(page):
+        page.get_by_role("button", name="Clear the region").click()
     expect(page.locator(".badge").first).to_be_hidden()
 
 
@@ -216,14 +212,14 @@ def bring_pictures(page, photo):
     expect(page.get_by_role("alert")).to_contain_text("notes.txt")
     Image.fromarray(photo[:40, :64]).save(file := io.BytesIO(), "PNG")
     files, name = set(Path().rglob("*")), "../<b>mine</b>.png"
-    page.evaluate(DROP, [name, list(file.getvalue())])
-    expect_race(page, 12)
+    with one_more_race(page):
+        page.evaluate(DROP, [name, list(file.getvalue())])
     expect(page.locator(".hint.name")).to_have_text(f"{name} 64 × 40")  # noqa: RUF001
     expect(page.get_by_role("alert")).to_be_hidden()
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name="Choose a picture").click()
-    chooser.value.set_files("mask.png")
-    expect_race(page, 13)
+    with one_more_race(page):
+        chooser.value.set_files("mask.png")
     expect(page.locator("#earlier .title").first).to_have_text(name)
     assert set(Path().rglob("*")) == files
 

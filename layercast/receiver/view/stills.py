@@ -15,6 +15,8 @@ THUMBNAIL_SIDE = 192
 OUTLINE_SIDE = 768
 """Outlines are drawn at this size whatever the picture's, so that their lines have one weight."""
 
+CLEAR, EDGE, LINE = (0, 0, 0, 0), (0, 0, 0, 110), (255, 255, 255, 255)
+
 
 class File(NamedTuple):
     content: bytes
@@ -41,19 +43,24 @@ def picture_still(pixels: Array) -> Still:
 
 
 def outline_still(labels: Array) -> Still:
-    """White borders on a clear ground, from `outline_labels`."""
+    """White borders with a dark edge, on a clear ground, from `outline_labels`."""
 
     def draw() -> Image.Image:
-        border = np.zeros(labels.shape, bool)
-        for inside, marked in (labels, border), (labels.T, border.T):
-            step = inside[1:] != inside[:-1]
-            marked[1:] |= step
-            marked[:-1] |= step
-        image = Image.fromarray(border)
-        image.info["transparency"] = 0
+        border = _beside_a_change(labels)
+        image = Image.fromarray(np.where(border, 2, _beside_a_change(border)).astype(np.uint8))
+        image.putpalette([*CLEAR, *EDGE, *LINE], "RGBA")
         return image
 
     return Still(draw)
+
+
+def _beside_a_change(values: Array) -> Array:
+    marks = np.zeros(values.shape, bool)
+    for along, marked in (values, marks), (values.T, marks.T):
+        change = along[1:] != along[:-1]
+        marked[1:] |= change
+        marked[:-1] |= change
+    return marks
 
 
 def outline_labels(regions: Array) -> Array:

@@ -20,7 +20,7 @@ from layercast.sims.demo.plans import Plans
 from layercast.sims.demo.race import Course, Race
 from layercast.sims.demo.subject import Subject
 
-FEWEST_STEPS, MOST_STEPS = 48, 200
+FEWEST_STEPS, MOST_STEPS = 32, 200
 """A race skips packets to keep up with the clock, but rather falls behind than leave the plot coarse."""
 
 SECONDS_TO_FINISH, SECONDS_TO_FETCH = 10, 0.5
@@ -93,8 +93,7 @@ class Studio:
 
     def _place(self, order: Order) -> None:
         self._order, self._ordered, self._busy = order, True, True
-        self._course = None
-        self.board.set(order=asdict(order), phase="planning", problem=None, rewound=None)
+        self.board.set(order=asdict(order), phase="planning", problem=None)
         self._changed.notify_all()
 
     def _work(self) -> None:
@@ -136,6 +135,9 @@ class Studio:
             comparison.senders, subject.pixels, region, parse_channel(channel), order.seed, order.rate
         )
         race = Race(course)
+        with self._changed:
+            self._course = None
+            self.board.set(rewound=None)
         facts = {
             "title": subject.name,
             "caption": f"{order.loss:.0%} loss, seed {order.seed}",
@@ -149,9 +151,7 @@ class Studio:
             self.board.post(self._finished + 1, facts | moment, race.stills)
             self._report(phase="sending")
             if sent == race.length:  # A race that is cut short gives up its number.
-                self._finished += 1
-                with self._changed:
-                    self._course = None if self._ordered else course
+                self._finished, self._course = self._finished + 1, course
 
     def _steps(self, length: float, interval: float) -> Iterator[float]:
         """Counts of packets sent, each when it is due, until the race ends or is interrupted."""

@@ -86,7 +86,7 @@ def test_outlines_follow_the_borders_and_are_fetched_again_only_if_they_move():
     opacity = np.asarray(Image.open(io.BytesIO(pane.stills["it-outlines"].file().content)).convert("RGBA"))[
         ..., 3
     ]
-    assert np.flatnonzero(opacity.any(axis=0)).tolist() == [768 // 4 - 1, 768 // 4]
+    assert np.flatnonzero((opacity == 255).any(axis=0)).tolist() == [768 // 4 - 1, 768 // 4]
     pane.show(Picture(labels, labels))
     after = pane.describe(None, None)
     assert before["outlines"] == after["outlines"]

@@ -29,10 +29,11 @@ function ofDemo({ showing }, rewound) {
   const opening = "One picture, three kinds of protection, the same lost packets";
   if (!showing) return [opening, ["Getting ready"]];
   const { panes, link, time, duration } = showing;
+  const totals = new Set(panes.map(({ packets }) => packets.total));
   return [
     time < duration ? opening : verdict(panes),
     [
-      `${counted(panes[0].packets.total, "packet")} each at ${bitRate(link.rate)}`,
+      `${totals.size > 1 ? "up to " : ""}${counted(Math.max(...totals), "packet")} each at ${bitRate(link.rate)}`,
       channel(link.channel),
       link.expect !== link.channel && `planned for ${channel(link.expect)}`,
       `seed ${link.seed}`,

@@ -47,7 +47,7 @@ export function startSketch(onDrawn) {
   let stroke = null; // While a pointer is down.
 
   function paint() {
-    const corners = stroke ?? (box ? cornersOf(box) : inForce);
+    const corners = stroke ? (regionOf(stroke) ?? stroke) : box ? cornersOf(box) : inForce;
     byId("region").setAttribute("points", corners.join(" "));
     byId("shade").setAttribute("d", corners.length > 2 ? `M0 0H1V1H0Z M${corners.join(" ")}Z` : "");
     byId("draw").ariaPressed = String(pad.classList.toggle("armed", box !== null));

@@ -1,11 +1,14 @@
 // Figures and facts as people read them.
 
 export const TITLES = { unequal: "Unequal protection", equal: "Equal protection", none: "No protection" };
-export const ABOUT = {
-  unequal: "Most parity on the first layers",
-  equal: "The same parity for every byte",
-  none: "Every byte is picture",
-};
+
+/** What a plan really does, which on a clean link is not what its title says. */
+export function about({ scheme, layers }) {
+  if (!layers.length) return "";
+  if (layers.every(({ parity, inner }) => !parity && !inner)) return "Every byte is picture";
+  if (layers.every(({ parity }) => !parity)) return "No parity across packets";
+  return scheme === "equal" || layers.length === 1 ? "The same parity for every byte" : "Most parity on the first layers";
+}
 
 export const number = (value) => value.toLocaleString("en");
 export const counted = (value, thing) => `${number(value)} ${thing}${value === 1 ? "" : "s"}`;
