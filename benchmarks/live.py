@@ -96,7 +96,11 @@ def memory(image: np.ndarray) -> None:
         receiver = stack.enter_context(running("receive --from udp://:0 -o pictures"))
         onward = f"--to udp://:{receiver.port()} --model loss:0.05 --seed 0"
         relay = stack.enter_context(running(f"channel --from udp://:0 {onward}"))
-        sender = stack.enter_context(running(f"send inbox --watch --packets 24 --to udp://:{relay.port()}"))
+        sender = stack.enter_context(
+            running(
+                f"send inbox --watch --packets 24 --scheme equal --regions none --to udp://:{relay.port()}"
+            )
+        )
         processes = {"send": sender, "channel": relay, "receive": receiver}
         for number in range(1, PICTURES + 1):
             top, left = rng.integers(height - 192), rng.integers(width - 256)

@@ -3,21 +3,29 @@
 Drawing happens in a worker thread, so packets are taken in however long a picture takes.
 """
 
+import logging
 from collections.abc import Callable, Sequence
 from math import inf
 
 import trio
 
-from layercast.core.channel import Frame
+from layercast.core.channel import Frame, harden
 from layercast.links import Inlet, Outlet, listening
-from layercast.protection import MAX_STREAMS
 from layercast.receiver import Receiver, Reception
 
 REST = 0.03
 """Seconds between redraws."""
 
-MOST_WAITING = MAX_STREAMS
-"""Streams that may wait to be drawn. Each holds its packets, even if the receiver has forgotten it."""
+BACKLOG = 1 << 26
+"""Bytes that may wait to be drawn. A stream is held until it is, even if the receiver has forgotten it."""
+
+STREAM_COST, PACKET_COST = 1 << 17, 512
+"""Roughly what holding each takes, beyond the packets' own bytes."""
+
+LONG_WAIT = 4
+"""Undrawn pictures at a stop that are worth a notice."""
+
+_log = logging.getLogger(__name__)
 
 
 async def collect(
@@ -41,7 +49,7 @@ async def collect(
         for frame in frames:
             if (reception := receiver.feed(frame)) is not None:
                 joined = True
-                await painter.mark(reception)
+                await painter.mark(reception, len(harden(frame)))
         if record is not None:
             for frame in frames:
                 await record.send(frame)
@@ -57,6 +65,8 @@ async def collect(
                     deadline = trio.current_time() + timeout
             nursery.cancel_scope.cancel()
     finally:
+        if stop.is_set() and painter.waiting >= LONG_WAIT:
+            _log.warning(f"saving {painter.waiting} more pictures; another Ctrl-C gives them up")
         await painter.draw_marked()
 
 
@@ -69,14 +79,21 @@ async def _next_batch(batches: trio.MemoryReceiveChannel[list[Frame]], deadline:
 class _Painter:
     def __init__(self, draw: Callable[[Reception], None]) -> None:
         self._draw = draw
-        self._marked: dict[Reception, None] = {}  # A set that keeps its order.
+        self._marked: dict[Reception, int] = {}  # With the bytes that each adds to the backlog.
+        self._backlog = 0
         self._wanted, self._room = trio.Event(), trio.Event()
 
-    async def mark(self, reception: Reception) -> None:
-        """Holds the packets back only when streams begin faster than they can be drawn."""
-        self._marked[reception] = None
+    @property
+    def waiting(self) -> int:
+        return len(self._marked)
+
+    async def mark(self, reception: Reception, size: int) -> None:
+        """Holds packets back only once pictures have long come faster than they can be drawn."""
+        cost = size + PACKET_COST + (0 if reception in self._marked else STREAM_COST)
+        self._marked[reception] = self._marked.get(reception, 0) + cost
+        self._backlog += cost
         self._wanted.set()
-        if len(self._marked) > MOST_WAITING:
+        if self._backlog > BACKLOG:
             self._room = trio.Event()
             await self._room.wait()
 
@@ -90,7 +107,7 @@ class _Painter:
     async def draw_marked(self) -> None:
         for reception in list(self._marked):
             await trio.lowlevel.checkpoint()
-            del self._marked[reception]
+            self._backlog -= self._marked.pop(reception)
             self._room.set()
             with trio.CancelScope(shield=True):  # No longer marked, so it must not be skipped.
                 await trio.to_thread.run_sync(self._draw, reception)

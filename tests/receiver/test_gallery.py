@@ -9,8 +9,8 @@ from PIL import Image
 import layercast as lc
 from layercast.protection import MAX_STREAMS
 from layercast.protection.packet import read_packet, write_packet
+from layercast.receiver import process
 from layercast.receiver.gallery import Gallery
-from layercast.receiver.process import collect
 
 
 @pytest.fixture(scope="module")
@@ -72,7 +72,10 @@ def test_a_listener_hears_of_every_draw_before_the_file_changes(tmp_path, sent):
     assert heard == [(True, 0), (False, 1)]
 
 
-async def test_a_flood_of_streams_is_all_saved_while_few_are_held(tmp_path, sent, scripted_inlet):
+async def test_a_flood_of_streams_is_all_saved_while_few_are_held(
+    tmp_path, sent, scripted_inlet, monkeypatch
+):
+    monkeypatch.setattr(process, "BACKLOG", 10 * process.STREAM_COST)
     gallery, alive, most = Gallery(str(tmp_path), scale=4), weakref.WeakSet(), 0
 
     class Watched(lc.Receiver):
@@ -85,9 +88,9 @@ async def test_a_flood_of_streams_is_all_saved_while_few_are_held(tmp_path, sent
     flood = [packet for stream_id in range(100) for packet in renamed(sent[0][:2], stream_id)]
     gc.disable()  # Forgotten streams must go at once, and not whenever Python next looks for cycles.
     try:
-        await collect(Watched(), [scripted_inlet([(0, flood)])], gallery.draw, stop=trio.Event())
+        await process.collect(Watched(), [scripted_inlet([(0, flood)])], gallery.draw, stop=trio.Event())
     finally:
         gc.enable()
     assert len({saved.usable_bytes for saved in gallery.saved}) == 1
     assert len([*tmp_path.iterdir()]) == 100
-    assert most <= 2 * MAX_STREAMS + 2
+    assert most <= MAX_STREAMS + 12
