@@ -86,7 +86,7 @@ def receive(
                 await unless_stopped(partial(stack.enter_async_context, link.inlet()), stop) for link in links
             ]
             recorder = await stack.enter_async_context(FileLink(str(record)).outlet()) if record else None
-            gallery = Gallery(output, scale, regions_out, Watcher(board).show if url else lambda *_: None)
+            gallery = Gallery(output, scale, regions_out)
             board.set(sources=[printable(inlet.address) for inlet in inlets])
             if url:
                 announce(url)
@@ -109,6 +109,7 @@ def receive(
                 timeout=patience,
                 record=recorder,
                 on_change=on_change,
+                preview=Watcher(board, scale).show if url else None,
             )
         board.set(phase="ended")
         return gallery.saved, not stop.is_set() and timeout is None

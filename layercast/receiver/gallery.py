@@ -2,13 +2,11 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
 from layercast.core.files import check_writable, make_folder
-from layercast.core.picture import Picture
 from layercast.media import check_image_path, check_regions_path, write_image, write_regions
 from layercast.receiver import Reception
 
@@ -29,21 +27,13 @@ class Saved:
 class Gallery:
     """A folder gets STREAM.png for each stream. A file shows the newest, and earlier ones move beside it."""
 
-    def __init__(
-        self,
-        name: str,
-        scale: int = 1,
-        regions_output: Path | None = None,
-        on_draw: Callable[[Reception, Picture | None], None] = lambda *_: None,
-    ) -> None:
-        """`on_draw` hears of every draw before its file is written, with the picture if that is new."""
+    def __init__(self, name: str, scale: int = 1, regions_output: Path | None = None) -> None:
         output = Path(name)
         self.saved: list[Saved] = []
         self._output, self._scale, self._regions_output = output, scale, regions_output
         self._is_folder = output.is_dir() or not output.suffix or name.endswith(("/", os.sep))
         self._entries: WeakKeyDictionary[Reception, tuple[Saved, int]] = WeakKeyDictionary()
         self._named: defaultdict[str, list[tuple[bytes, Saved]]] = defaultdict(list)
-        self._on_draw = on_draw
         if regions_output is not None:
             check_regions_path(regions_output)
         if self._is_folder:
@@ -57,7 +47,6 @@ class Gallery:
         usable, complete = reception.usable_bytes, reception.complete
         entry, drawn = self._entries.get(reception, (None, 0))
         picture = None if usable == drawn else reception.picture(self._scale)
-        self._on_draw(reception, picture)
         if picture is None:
             return
         entry = entry or self._entry_for(reception)

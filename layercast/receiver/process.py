@@ -16,6 +16,9 @@ from layercast.receiver import Receiver, Reception
 REST = 0.03
 """Seconds between redraws."""
 
+WATCHED_REST = 0.5
+"""Between redraws of the files while there is a preview, which would otherwise wait behind them."""
+
 BACKLOG = 1 << 26
 """Bytes that may wait to be drawn. A stream is held until it is, even if the receiver has forgotten it."""
 
@@ -37,19 +40,23 @@ async def collect(
     timeout: float = inf,
     record: Outlet | None = None,
     on_change: Callable[[], None] = lambda: None,
+    preview: Callable[[Reception], None] | None = None,
 ) -> None:
     """Feed `receiver` until its inlets end, `stop` is set, or no new packet has come for `timeout` seconds.
 
     Even if a link fails, every picture is drawn with all that arrived. Only cancelling cuts that short.
+    `preview` is called as `draw` is, in a thread of its own, but not after a stop.
     """
-    painter = _Painter(draw)
+    painter = _Painter(draw, WATCHED_REST if preview else REST)
+    painters = [_Painter(preview, REST), painter] if preview else [painter]
 
     async def take(frames: list[Frame]) -> bool:
         joined = False
         for frame in frames:
             if (reception := receiver.feed(frame)) is not None:
                 joined = True
-                await painter.mark(reception, len(harden(frame)))
+                for each in painters:
+                    await each.mark(reception, len(harden(frame)))
         if record is not None:
             for frame in frames:
                 await record.send(frame)
@@ -58,7 +65,8 @@ async def collect(
 
     try:
         async with trio.open_nursery() as nursery, listening(inlets, stop) as batches:
-            nursery.start_soon(painter.run)
+            for each in painters:
+                nursery.start_soon(each.run)
             deadline = trio.current_time() + timeout
             while frames := await _next_batch(batches, deadline):
                 if await take(frames):
@@ -67,7 +75,8 @@ async def collect(
     finally:
         if stop.is_set() and painter.waiting >= LONG_WAIT:
             _log.warning(f"saving {painter.waiting} more pictures; another Ctrl-C gives them up")
-        await painter.draw_marked()
+        for each in [painter] if stop.is_set() else painters:
+            await each.draw_marked()
 
 
 async def _next_batch(batches: trio.MemoryReceiveChannel[list[Frame]], deadline: float) -> list[Frame]:
@@ -77,8 +86,8 @@ async def _next_batch(batches: trio.MemoryReceiveChannel[list[Frame]], deadline:
 
 
 class _Painter:
-    def __init__(self, draw: Callable[[Reception], None]) -> None:
-        self._draw = draw
+    def __init__(self, draw: Callable[[Reception], None], rest: float) -> None:
+        self._draw, self._rest = draw, rest
         self._marked: dict[Reception, int] = {}  # With the bytes that each adds to the backlog.
         self._backlog = 0
         self._wanted, self._room = trio.Event(), trio.Event()
@@ -102,7 +111,7 @@ class _Painter:
             await self._wanted.wait()
             self._wanted = trio.Event()
             await self.draw_marked()
-            await trio.sleep(REST)
+            await trio.sleep(self._rest)
 
     async def draw_marked(self) -> None:
         for reception in list(self._marked):

@@ -1,6 +1,7 @@
 """Packets back to pictures. No sockets or clocks, and nothing is decoded until a picture is asked for."""
 
 import logging
+from threading import Lock
 
 from layercast.codec import StreamDecoder
 from layercast.core.errors import InputError
@@ -11,23 +12,25 @@ _log = logging.getLogger(__name__)
 
 
 class Reception(Transmission):
-    """One stream and its picture. `picture` may run in one thread while another feeds the receiver."""
+    """One stream and its picture. `picture` may run in any threads while another feeds the receiver."""
 
     def __init__(self, sample: Packet) -> None:
         super().__init__(sample)
         self._decoder: StreamDecoder | None = StreamDecoder()
         self._decoded_bytes = 0
+        self._decoding = Lock()
 
     def picture(self, scale: int = 1) -> Picture | None:
         """The best so far, `scale` times smaller each way. None if too little has arrived, or nonsense."""
-        if self._decoder is not None and (usable := self.usable_bytes) != self._decoded_bytes:
-            try:
-                self._decoder.update(self.pieces())
-            except InputError as error:
-                _log.warning(f"stream {self.name} cannot be shown: {error}")
-                self._decoder = None
-            self._decoded_bytes = usable
-        return None if self._decoder is None else self._decoder.picture(scale)
+        with self._decoding:
+            if self._decoder is not None and (usable := self.usable_bytes) != self._decoded_bytes:
+                try:
+                    self._decoder.update(self.pieces())
+                except InputError as error:
+                    _log.warning(f"stream {self.name} cannot be shown: {error}")
+                    self._decoder = None
+                self._decoded_bytes = usable
+            return None if self._decoder is None else self._decoder.picture(scale)
 
 
 class Receiver(Collector[Reception]):

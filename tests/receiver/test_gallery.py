@@ -62,16 +62,6 @@ def test_a_reader_of_the_old_file_is_not_disturbed(tmp_path, sent):
         assert reader.read() == before != path.read_bytes()
 
 
-def test_a_listener_hears_of_every_draw_before_the_file_changes(tmp_path, sent):
-    heard = []
-    gallery = Gallery(
-        str(tmp_path),
-        on_draw=lambda _, picture: heard.append((picture is not None, len([*tmp_path.iterdir()]))),
-    )
-    gallery.draw(show(gallery, sent[0]).newest)
-    assert heard == [(True, 0), (False, 1)]
-
-
 async def test_a_flood_of_streams_is_all_saved_while_few_are_held(
     tmp_path, sent, scripted_inlet, monkeypatch
 ):

@@ -39,6 +39,17 @@ async def test_the_picture_is_redrawn_as_packets_arrive(patient_clock, scripted_
     assert drawn.counts[-1] == 12
 
 
+async def test_beside_a_preview_files_are_redrawn_seldom(patient_clock, scripted_inlet, packets, drawn):
+    script, saved = [(place / 10, [packet]) for place, packet in enumerate(packets)], []
+
+    def save(reception):
+        saved.append(reception.counts.received)
+
+    await collect(lc.Receiver(), [scripted_inlet(script)], save, stop=trio.Event(), preview=drawn)
+    assert saved[-1] == drawn.counts[-1] == 12
+    assert len(saved) <= 4
+
+
 async def test_noise_and_repeats_do_not_put_off_the_timeout(patient_clock, scripted_inlet, packets, drawn):
     script = [(0, packets[:2]), (8, packets[2:3]), (16, [b"noise", packets[0]]), (24, packets[3:])]
     receiver = lc.Receiver()

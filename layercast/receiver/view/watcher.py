@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from itertools import count
 from weakref import WeakKeyDictionary
 
-from layercast.core.picture import Picture
 from layercast.core.scheme import Plan
 from layercast.receiver.receiver import Reception
 from layercast.receiver.view.board import Board
@@ -21,28 +20,30 @@ class _Stream:
     pane: Pane = field(default_factory=lambda: Pane("received"))
     plan: Plan | None = None
     planned_at: int = 0
+    shown_bytes: int = 0
 
 
 class Watcher:
-    def __init__(self, board: Board) -> None:
-        self._board = board
+    def __init__(self, board: Board, scale: int = 1) -> None:
+        self._board, self._scale = board, scale
         self._streams: WeakKeyDictionary[Reception, _Stream] = WeakKeyDictionary()
         self._numbers = count(1)
 
-    def show(self, reception: Reception, picture: Picture | None) -> None:
-        """`picture` is None if there is no new one."""
+    def show(self, reception: Reception) -> None:
         if not reception.is_credible:
             return
         if (stream := self._streams.get(reception)) is None:
             stream = self._streams[reception] = _Stream(next(self._numbers))
-        if picture is not None:
+        usable = reception.usable_bytes
+        if usable != stream.shown_bytes and (picture := reception.picture(self._scale)):
             stream.pane.show(picture)
+            stream.shown_bytes = usable
         received, complete = reception.counts.received, reception.complete
         if complete or not stream.plan or not SHORT_TRANSMISSION < received < GROWTH * stream.planned_at:
             stream.plan, stream.planned_at = reception.plan, received
         facts = {
             "title": f"Stream {reception.name}",
-            "caption": "complete" if complete else f"{reception.usable_bytes:,} bytes",
+            "caption": "complete" if complete else f"{usable:,} bytes",
             "panes": [stream.pane.describe(reception, stream.plan)],
         }
         self._board.post(stream.number, facts, stream.pane.stills)

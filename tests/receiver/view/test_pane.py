@@ -108,7 +108,7 @@ def test_each_stream_is_a_showing_and_a_notice_is_small(small_photo):
     watcher = Watcher(board := Board())
     receptions = [heard(sender_of(photo, "window")) for photo in (small_photo, small_photo[::-1])]
     for reception in [*receptions, receptions[0]]:
-        watcher.show(reception, reception.picture())
+        watcher.show(reception)
     notice = board.notice()
     assert [each["title"] for each in notice["showings"]] == [
         f"Stream {each.name}" for each in receptions[::-1]
