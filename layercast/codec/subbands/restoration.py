@@ -48,21 +48,16 @@ def network_name(level: int) -> str:
 def _network(name: str, inputs: tuple[int, ...]) -> Network:
     """A table holds, for each convolution, nine taps and then the dampers, each by input and output."""
     table = tables.load(name)
-    filters = table[:, :TAPS].reshape(len(table), -1).copy()
+    filters, dampers = (part.reshape(len(table), -1).copy() for part in (table[:, :TAPS], table[:, TAPS]))
     filters[0, : TAPS * len(inputs) * FEATURES] = table[0, :TAPS][:, inputs].reshape(-1)
-    return Network(
-        filters,
-        table[:, TAPS].reshape(len(table), -1).copy(),
-        np.array([each for each in inputs if each < COEFFICIENTS]),
-    )
+    return Network(filters, dampers, np.array([each for each in inputs if each < COEFFICIENTS]))
 
 
 def cut_edges(classes: Array) -> Array:
     """(2, rows, columns): how many of the edges right of, and below, a cell's four samples are cut."""
     padded = np.pad(classes, [(0, 1 + side % 2) for side in classes.shape], mode="edge")
-    edges = np.stack([padded[:-1, :-1] != padded[:-1, 1:], padded[:-1, :-1] != padded[1:, :-1]]).view(
-        np.uint8
-    )
+    corner = padded[:-1, :-1]
+    edges = np.stack([corner != padded[:-1, 1:], corner != padded[1:, :-1]]).view(np.uint8)
     rows = edges[:, ::2] + edges[:, 1::2]
     return np.asarray(rows[..., ::2] + rows[..., 1::2])
 
@@ -84,37 +79,30 @@ def restore(planes: Array, is_coded: Array, unknown: Array, classes: Array | Non
 
 @kernel
 def _restore(planes: Array, unknown: Array, edges: Array, network: Network) -> None:
+    """Each convolution trails the one before by a row, and keeps only its last three."""
     height, width = unknown.shape
-    depth = len(network.filters)
-    # Each convolution trails the one before by a row, and keeps only its last three.
-    row_size = (width + 2 + POINTS) * FEATURES
+    depth, row_size = len(network.filters), (width + 2 + POINTS) * FEATURES
     rows, floors = np.zeros((depth + 1, 3 * row_size), np.float32), np.ones(width + POINTS, np.float32)
     for front in range(height + depth):
         if front < height:
             _read_cells(planes, network.bands, unknown[front], edges, front, rows[0, front % 3 * row_size :])
         for layer in range(max(front - height, 0), min(front, depth)):
             y, inputs = front - layer - 1, FEATURES if layer else len(network.bands) + len(edges)
-            above, here, below = (
-                max(y - 1, 0) % 3 * row_size,
-                y % 3 * row_size,
-                min(y + 1, height - 1) % 3 * row_size,
-            )
-            source, cells, filters, dampers = (
-                rows[layer],
-                rows[layer + 1, here:],
-                network.filters[layer],
-                network.dampers[layer],
-            )
-            for x in range(width):
-                floors[x] = unknown[y, x] ** 2 + LEAST_FLOOR
+            above, below = max(y - 1, 0) % 3 * row_size, min(y + 1, height - 1) % 3 * row_size
+            here = y % 3 * row_size
+            source, filters, cells = rows[layer], network.filters[layer], rows[layer + 1, here:]
             for x in range(0, width, POINTS):
                 window = above + x * inputs, here + x * inputs, below + x * inputs
                 convolve_tile(source, window, inputs, filters, cells, (x + 1) * FEATURES)
-                if layer < depth - 1:
-                    damp_tile(cells, (x + 1) * FEATURES, dampers, floors, x)
-            _repeat_ends(cells, width, FEATURES)
             if layer == depth - 1:
                 _correct_cells(planes, unknown[y], y, cells[FEATURES:])
+                continue
+            dampers = network.dampers[layer]
+            for x in range(width):
+                floors[x] = unknown[y, x] * unknown[y, x] + LEAST_FLOOR
+            for x in range(0, width, POINTS):
+                damp_tile(cells, (x + 1) * FEATURES, dampers, floors, x)
+            _repeat_ends(cells, width, FEATURES)
 
 
 @lean_kernel
@@ -137,10 +125,8 @@ def _read_cells(planes: Array, bands: Array, unknown: Array, edges: Array, y: in
 def _correct_cells(planes: Array, unknown: Array, y: int, corrections: Array) -> None:
     for band in range(len(planes) * ORIENTATIONS):
         component, row, start, end = _place(planes, band, y)
-        line, trust = (
-            planes[component, row, start:end],
-            np.float32(TRUST_IN_KNOWN if band % ORIENTATIONS else 1),
-        )
+        line = planes[component, row, start:end]
+        trust = np.float32(TRUST_IN_KNOWN if band % ORIENTATIONS else 1)
         for x in range(len(line)):
             change = corrections[np.uintp(x * FEATURES + band)] * (trust if line[x] else np.float32(1))
             line[x] += min(max(change, -unknown[x]), unknown[x])
@@ -158,6 +144,6 @@ def _place(planes: Array, band: int, y: int) -> tuple[int, int, int, int]:
 
 @step
 def _repeat_ends(cells: Array, width: int, depth: int) -> None:
-    for band in range(depth):
-        cells[band] = cells[depth + band]
-        cells[(width + 1) * depth + band] = cells[width * depth + band]
+    for feature in range(depth):
+        cells[feature] = cells[depth + feature]
+        cells[(width + 1) * depth + feature] = cells[width * depth + feature]
