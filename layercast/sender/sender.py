@@ -61,9 +61,10 @@ class Sender:
         if chance is not None and chance < HOPELESS_CHANCE and self.plan.scheme != "none":
             needed = remedy(budget, conditions)
             self.obstacle = f"the first layer has a {chance:.0%} chance on that channel: it needs {needed}"
-            _log.warning(self.obstacle)
 
     def __iter__(self) -> Iterator[bytes]:
+        if self.obstacle:  # Not sooner, so that a caller who refuses such a plan says it only once.
+            _log.warning(self.obstacle)
         return iter(self._packets)
 
     def __len__(self) -> int:

@@ -151,6 +151,8 @@ def test_a_hopeless_link_is_named_with_the_nearest_that_works(small_photo, caplo
         return lc.Sender(small_photo, expect=expect).obstacle
 
     assert obstacle("loss:1").endswith("0% chance on that channel: it needs more packets, or less loss")
+    assert not caplog.text
+    list(lc.Sender(small_photo, expect="loss:1"))
     assert "less loss" in caplog.text
     gain = int(obstacle("awgn:snr=-10").split()[-4])
     assert obstacle(f"awgn:snr={gain - 10}") is None
