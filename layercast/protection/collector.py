@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from layercast.core.channel import Frame
-from layercast.core.errors import InputError
+from layercast.core.errors import check_count
 from layercast.core.stream import Piece
 from layercast.protection.counts import Counts
 from layercast.protection.key import Key
@@ -23,8 +23,7 @@ class Collector(Generic[Held]):
         self, start: Callable[[Packet], Held], max_streams: int = MAX_STREAMS, key: Key | None = None
     ) -> None:
         """`start` makes the holder of a stream from one of its packets. A `key` bars all made without it."""
-        if not isinstance(max_streams, int) or max_streams < 1:
-            raise InputError(f"max_streams must be a whole number from 1, not {max_streams!r}")
+        check_count("max_streams", max_streams, 1)
         self._start, self._max_streams, self._key = start, max_streams, key
         self._unwrapper = Unwrapper()
         self._by_identity: dict[tuple[int, ...], Held] = {}

@@ -3,13 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
-from math import inf
-from numbers import Integral
 from typing import Any, Self, get_args
 
 from layercast.channel import parse_channel
 from layercast.core.channel import ChannelModel, Condition
-from layercast.core.errors import BudgetError, InputError, unknown_name
+from layercast.core.errors import BudgetError, InputError, check_count, unknown_name
 from layercast.core.modes import MODULATIONS, PLAIN_MODULATION
 from layercast.core.presets import find_preset
 from layercast.core.scheme import Budget, Goal, InnerFamily, Scheme, SchemeName
@@ -93,12 +91,6 @@ class SendOptions:
         if size < self._largest:
             raise BudgetError(f"{size} bytes hold no packet: the least is the packet size, {self._largest}")
         return replace(budget, packets=size // self._largest)
-
-
-def check_count(name: str, value: object, least: int, most: int | None = None) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= (most or inf):
-        bounds = f"from {least} to {most}" if most else f"of {least} or more"
-        raise InputError(f"{name} must be a whole number {bounds}, not {value!r}")
 
 
 def _parse_ratio(ratio: str | float | Fraction) -> Fraction:

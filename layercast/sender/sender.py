@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from layercast.codec import StreamEncoder
 from layercast.codec.options import CodecOptions
-from layercast.core.errors import InputError, unknown_name
+from layercast.core.errors import InputError, check_count, unknown_name
 from layercast.protection import Collector, Key, KeyedBudget, Transmission, find_scheme, remedy
 from layercast.sender.fitting import fit
-from layercast.sender.options import SendOptions, check_count
+from layercast.sender.options import SendOptions
 
 DEFAULT_BITS_A_PIXEL = 0.75
 HOPELESS_CHANCE = 0.5
