@@ -10,7 +10,7 @@ from layercast.codec.regions.partition import cuts_of, ownership_of, whole_pictu
 from layercast.codec.regions.receiving import RegionReader
 from layercast.codec.regions.table import FIRST_PICTURE_CHAIN, OUTLINE_CHAIN
 from layercast.codec.subbands.decoding import SubbandDecoder
-from layercast.core.errors import InputError
+from layercast.core.errors import check_scale
 from layercast.core.layer import ROOT_CHAIN
 from layercast.core.picture import Array, Picture
 
@@ -47,8 +47,7 @@ class NativeDecoder:
             self._subbands.finish()
 
     def picture(self, scale: int = 1) -> Picture | None:
-        if not isinstance(scale, int | np.integer) or scale < 1 or scale & scale - 1:
-            raise InputError(f"scale must be 1, 2, 4 or another power of two, not {scale!r}")
+        check_scale(scale)
         header, known = self.header, self.regions and self.regions.known
         if header is None:
             return None

@@ -38,3 +38,8 @@ def check_count(name: str, value: object, least: int, most: int | None = None) -
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= (most or inf):
         bounds = f"from {least} to {most}" if most else f"of {least} or more"
         raise InputError(f"{name} must be a whole number {bounds}, not {value!r}")
+
+
+def check_scale(scale: object) -> None:
+    if not isinstance(scale, Integral) or int(scale) < 1 or int(scale).bit_count() > 1:
+        raise InputError(f"scale must be 1, 2, 4 or another power of two, not {scale!r}")

@@ -4,7 +4,7 @@ import logging
 from threading import Lock
 
 from layercast.codec import StreamDecoder
-from layercast.core.errors import InputError
+from layercast.core.errors import InputError, check_scale
 from layercast.core.picture import Picture
 from layercast.protection import MAX_STREAMS, Collector, Key, Packet, Transmission
 
@@ -22,15 +22,19 @@ class Reception(Transmission):
 
     def picture(self, scale: int = 1) -> Picture | None:
         """The best so far, `scale` times smaller each way. None if too little has arrived, or nonsense."""
+        check_scale(scale)  # The caller's mistake, which must not count against the stream.
         with self._decoding:
-            if self._decoder is not None and (usable := self.usable_bytes) != self._decoded_bytes:
-                try:
+            if self._decoder is None:
+                return None
+            try:
+                if (usable := self.usable_bytes) != self._decoded_bytes:
+                    self._decoded_bytes = usable
                     self._decoder.update(self.pieces())
-                except InputError as error:
-                    _log.warning(f"stream {self.name} cannot be shown: {error}")
-                    self._decoder = None
-                self._decoded_bytes = usable
-            return None if self._decoder is None else self._decoder.picture(scale)
+                return self._decoder.picture(scale)
+            except InputError as error:
+                _log.warning(f"stream {self.name} cannot be shown: {error}")
+                self._decoder = None
+                return None
 
 
 class Receiver(Collector[Reception]):

@@ -73,3 +73,16 @@ def test_one_thread_draws_while_another_feeds(packets):
             receiver.counts.describe()
     assert all(each.result() is not None for each in drawn)
     assert np.array_equal(receiver.picture().pixels, fed(packets).picture().pixels)
+
+
+def test_an_outline_that_cannot_be_drawn_gives_no_picture(small_photo, monkeypatch, caplog):
+    receiver = lc.Receiver()
+    for packet in lc.Sender(small_photo, packets=16, regions=3, order="resolution"):
+        receiver.feed(packet)
+    with pytest.raises(lc.InputError, match="power of two"):
+        receiver.picture(3)
+    receiver.newest._decoder.update(receiver.pieces())
+    # From here the finer outline, which only drawing the picture needs, winds more than is allowed.
+    monkeypatch.setattr("layercast.codec.outline.raster.most_points", lambda frame: 0)
+    assert receiver.picture() is None
+    assert "winds more" in caplog.text
