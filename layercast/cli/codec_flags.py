@@ -8,7 +8,7 @@ from cyclopts import Group, Parameter
 
 from layercast.cli.flags import Switch
 from layercast.codec import segment
-from layercast.codec.options import Codec, Order, Outline, Regions, Split, Transform, Weighting
+from layercast.codec.options import Order, Outline, Regions, Roi, Split, Transform, Weighting
 from layercast.core.errors import InputError
 from layercast.core.picture import Array
 from layercast.media import Box, draw_boxes, read_regions
@@ -50,8 +50,14 @@ class CodecFlags:
     lossless: Switch = False
     """End the stream with the exact samples."""
 
-    codec: Codec = "native"
-    """The source codec."""
+    codec: Annotated[str, Parameter(metavar="NAME")] = "native"
+    """native, jpeg2000, the baselines openjpeg, avif, webp and jpeg, or a plug-in."""
+
+    roi: Roi = "maxshift"
+    """How the jpeg2000 codec favours its region of interest."""
+
+    roi_shift: int | None = None
+    """The bit planes by which it does so."""
 
     def keywords(self, image: Array) -> dict[str, Any]:
         """The options of `encode` and `Sender` for this picture."""

@@ -13,6 +13,7 @@ from layercast.cli.console import finish
 from layercast.cli.flags import CaptureFlags, Json
 from layercast.cli.tables import counts_summary, facts_table, plan_summary, plan_table
 from layercast.codec import describe
+from layercast.codec.api import CODESTREAM_START
 from layercast.core.channel import Frame
 from layercast.core.errors import FormatError, InputError
 from layercast.core.files import read_file
@@ -44,7 +45,7 @@ def info(
     """
     data = read_file(source)
     try:
-        if data.startswith(MAGIC) and not capture.raw:
+        if data.startswith((MAGIC, CODESTREAM_START)) and not capture.raw:
             report = describe(data)
             shown: list[RenderableType] = [facts_table(report)]
         else:

@@ -5,24 +5,33 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from layercast.codec.catalogue import Kind
 from layercast.codec.decoder import NativeDecoder
 from layercast.codec.options import CodecOptions
 from layercast.codec.shapes import decode_shapes, encode_shapes
-from layercast.codec.streams import Kind, check_kind, encode_stream
-from layercast.core.errors import FormatError, InputError
+from layercast.codec.streams import StreamEncoder, checked_size, decoder_for
+from layercast.core.errors import FormatError, InputError, check_scale
 from layercast.core.layer import ROOT_CHAIN, Layer
 from layercast.core.picture import Array, Picture
-from layercast.core.source import Encoding
-from layercast.core.stream import Piece, pack, unpack
+from layercast.core.source import Encoding, SourceDecoder
+from layercast.core.stream import PREAMBLE_SIZE, Piece, pack, unpack
+
+CODESTREAM_START = b"\xff\x4f\xff\x51"
+"""The markers with which a bare JPEG 2000 codestream opens."""
 
 
 def encode(image: ArrayLike, size: int | None = None, **options: Any) -> bytes:
     """A picture as a progressive stream of at most `size` bytes. docs/usage.md lists the options."""
-    return encode_stream(image, size, CodecOptions.from_keywords(**options)).data
+    encoder, size = StreamEncoder(image, CodecOptions.from_keywords(**options)), checked_size(size)
+    if encoder.kind != Kind.JPEG2000:
+        return encoder.stream(size).data
+    # A codestream goes bare, so that other programs can open it.
+    return encoder.stream(None if size is None else size + PREAMBLE_SIZE).data[PREAMBLE_SIZE:]
 
 
 def decode(data: bytes, scale: int = 1) -> Picture:
     """The picture in a stream or any prefix past its header, `scale` times smaller each way."""
+    check_scale(scale)
     picture = _read_picture(*_unpacked(data)).picture(scale)
     if picture is None:
         raise _too_short(data)
@@ -57,17 +66,40 @@ def describe(data: bytes) -> dict[str, Any]:
             "regions": len(np.unique(labels)),
         }
     decoder = _read_picture(kind, chains)
+    if isinstance(decoder, NativeDecoder):
+        return _describe_native(decoder, data, chains)
+    if (picture := decoder.picture()) is None:
+        raise _too_short(data)
+    height, width, channels = np.atleast_3d(picture.pixels).shape
+    facts = _picture_facts(
+        data, Kind(kind).name.lower(), width, height, channels, 8 * picture.pixels.itemsize
+    )
+    return facts | dict(getattr(decoder, "facts", dict)())
+
+
+def _picture_facts(
+    data: bytes, codec: str, width: int, height: int, channels: int, bits: int
+) -> dict[str, Any]:
+    return {
+        "kind": "picture",
+        "codec": codec,
+        "bytes": len(data),
+        "width": width,
+        "height": height,
+        "channels": channels,
+        "bits": bits,
+        "bpp": round(8 * len(data) / (width * height), 4),
+    }
+
+
+def _describe_native(decoder: NativeDecoder, data: bytes, chains: dict[int, bytes]) -> dict[str, Any]:
     header, known = decoder.header, decoder.regions and decoder.regions.known
     if header is None:
         raise _too_short(data)
-    facts = {
-        "kind": "picture",
-        "bytes": len(data),
-        "width": header.width,
-        "height": header.height,
-        "channels": header.channels,
-        "bits": header.peak.bit_length(),
-        "bpp": round(8 * len(data) / (header.width * header.height), 4),
+    facts = _picture_facts(
+        data, "native", header.width, header.height, header.channels, header.peak.bit_length()
+    )
+    facts |= {
         "levels": header.levels,
         "order": "resolution" if header.by_resolution else "quality",
         "weighting": "visual" if header.visual else "mse",
@@ -97,17 +129,19 @@ def warm_up() -> None:
 def _unpacked(data: bytes) -> tuple[int, dict[int, bytes]]:
     if not isinstance(data, bytes | bytearray | memoryview):
         raise InputError(f"a stream must be bytes, not {type(data).__name__}")
+    if data[: len(CODESTREAM_START)] == CODESTREAM_START:
+        return Kind.JPEG2000, {ROOT_CHAIN: bytes(data)}
     unpacked = unpack([Piece(0, bytes(data))])
     if unpacked is None:
         raise _too_short(data)
     return unpacked
 
 
-def _read_picture(kind: int, chains: dict[int, bytes]) -> NativeDecoder:
-    check_kind(kind, Kind.PICTURE)
-    decoder = NativeDecoder()
+def _read_picture(kind: int, chains: dict[int, bytes]) -> SourceDecoder:
+    decoder = decoder_for(kind)
     decoder.update(chains)
-    decoder.finish()
+    if hasattr(decoder, "finish"):
+        decoder.finish()
     return decoder
 
 

@@ -6,6 +6,9 @@ from math import isfinite
 from numbers import Real
 from typing import Any, Literal, Self, get_args, get_origin
 
+import numpy as np
+
+from layercast.codec.catalogue import ENCODERS
 from layercast.core.errors import InputError, check_count, unknown_name
 from layercast.core.limits import MAX_REGIONS
 from layercast.core.picture import Array
@@ -19,7 +22,7 @@ Split = Literal["auto", "always", "never"]
 Transform = Literal["auto", "symmetric"]
 Order = Literal["quality", "resolution"]
 Weighting = Literal["mse", "visual"]
-Codec = Literal["native"]
+Roi = Literal["maxshift", "maxshift-like", "scaling"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +37,9 @@ class CodecOptions:
     levels: int | None = None
     outline_levels: int | None = None
     lossless: bool = False
-    codec: Codec = "native"
+    codec: str = "native"
+    roi: Roi = "maxshift"
+    roi_shift: int | None = None
 
     @classmethod
     def from_keywords(cls, **keywords: Any) -> Self:
@@ -57,8 +62,28 @@ class CodecOptions:
             check_count("levels", self.levels, 0, MAX_LEVELS)
         if self.outline_levels is not None:
             check_count("outline_levels", self.outline_levels, 1, MAX_OUTLINE_LEVELS)
+        if self.roi_shift is not None:
+            check_count("roi_shift", self.roi_shift, 0)
         if not isinstance(self.priority, Mapping | None):
             raise InputError(f"priority must map labels to weights, as in {{1: 16}}, not {self.priority!r}")
         for label, weight in (self.priority or {}).items():
             if not (isinstance(weight, Real) and isfinite(weight) and weight >= 0):
                 raise InputError(f"the priority of region {label} must be 0 or more, not {weight!r}")
+        self._check_codec()
+
+    def _check_codec(self) -> None:
+        if not (isinstance(self.codec, str) and self.codec in ENCODERS):
+            raise unknown_name("codec", self.codec, ENCODERS)
+        for name in self._chosen():
+            if name not in ("codec", *ENCODERS[self.codec].options):
+                able = " or ".join(codec for codec, entry in ENCODERS.items() if name in entry.options)
+                raise InputError(f"the {self.codec} codec has no option {name}: that needs the {able} codec")
+
+    def _chosen(self) -> list[str]:
+        """The options that ask for something. Having no regions, or no priorities, asks for nothing."""
+        return [
+            option.name
+            for option in fields(self)
+            if (value := getattr(self, option.name)) is not None
+            and (isinstance(value, np.ndarray) or value not in (option.default, {}))
+        ]

@@ -1,24 +1,23 @@
 """Whole streams: a codec's layers packed into bytes, and bytes handed to the codec that they name."""
 
 from collections.abc import Iterable
-from enum import IntEnum
 from numbers import Integral
 
 from numpy.typing import ArrayLike
 
-from layercast.codec.decoder import NativeDecoder
-from layercast.codec.encoder import NativeEncoder
+from layercast.codec.catalogue import DECODERS, ENCODERS, Kind, load
 from layercast.codec.options import CodecOptions
 from layercast.codec.pixels import as_pixels
-from layercast.core.errors import FormatError, InputError
+from layercast.core.errors import FormatError, InputError, check_scale
 from layercast.core.picture import Picture
 from layercast.core.source import SourceDecoder, SourceEncoder
 from layercast.core.stream import Piece, Stream, pack, unpack
 
-
-class Kind(IntEnum):
-    PICTURE = 0
-    OUTLINES = 1
+_NO_PICTURE: dict[int, str] = {
+    Kind.OUTLINES: "outlines alone, and no picture: read it with decode_regions",
+    Kind.GROUP: "frames of a clip, and no still picture",
+    Kind.CLIP: "a clip, and no still picture",
+}
 
 
 class StreamEncoder:
@@ -27,13 +26,19 @@ class StreamEncoder:
     def __init__(self, image: ArrayLike, options: CodecOptions) -> None:
         pixels = as_pixels(image)
         self.shape, self.options = pixels.shape, options
-        self._encoder: SourceEncoder = NativeEncoder(pixels, options)
+        entry = ENCODERS[options.codec]
+        self._encoder: SourceEncoder = load(entry.encoder)(pixels, options)
+        self.kind: Kind = getattr(self._encoder, "kind", entry.kind)
 
     def stream(self, size: int | None) -> Stream:
-        if size is not None and (isinstance(size, bool) or not isinstance(size, Integral)):
-            raise InputError(f"size must be a whole number of bytes, not {size!r}")
-        size = None if size is None else int(size)
-        return pack(Kind.PICTURE, self._encoder.encode(size), size)
+        size = checked_size(size)
+        return pack(self.kind, self._encoder.encode(size), size)
+
+
+def checked_size(size: int | None) -> int | None:
+    if size is not None and (isinstance(size, bool) or not isinstance(size, Integral)):
+        raise InputError(f"size must be a whole number of bytes, not {size!r}")
+    return None if size is None else int(size)
 
 
 def encode_stream(image: ArrayLike, size: int | None, options: CodecOptions) -> Stream:
@@ -44,21 +49,23 @@ class StreamDecoder:
     """Follows one stream as it arrives."""
 
     def __init__(self) -> None:
-        self._decoder: SourceDecoder = NativeDecoder()
+        self._decoder: SourceDecoder | None = None
 
     def update(self, pieces: Iterable[Piece]) -> None:
         """Take all that has arrived so far. Only what is new is decoded."""
         if unpacked := unpack(pieces):
-            check_kind(unpacked[0], Kind.PICTURE)
+            self._decoder = self._decoder or decoder_for(unpacked[0])
             self._decoder.update(unpacked[1])
 
     def picture(self, scale: int = 1) -> Picture | None:
-        return self._decoder.picture(scale)
+        check_scale(scale)
+        return self._decoder.picture(scale) if self._decoder else None
 
 
-def check_kind(found: int, wanted: Kind) -> None:
-    if found == wanted:
-        return
-    if found == Kind.OUTLINES:
-        raise FormatError("this stream holds outlines alone, and no picture: read it with decode_regions")
-    raise FormatError(f"this stream is of kind {found}, which this layercast cannot read")
+def decoder_for(kind: int) -> SourceDecoder:
+    if kind in _NO_PICTURE:
+        raise FormatError(f"this stream holds {_NO_PICTURE[kind]}")
+    if kind not in DECODERS:
+        raise FormatError(f"this stream is of kind {kind}, which this layercast cannot read")
+    decoder: SourceDecoder = load(DECODERS[Kind(kind)])()
+    return decoder

@@ -5,7 +5,7 @@ Any prefix can be read, and a stream of several chains can also be read past a h
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,7 @@ from layercast.core.picture import Array
 from layercast.core.segments import Piece, SegmentWriter, gather_chains
 from layercast.core.source import Encoding
 
-__all__ = ["Piece", "Span", "Stream", "pack", "packed_size", "unpack"]
+__all__ = ["Piece", "Span", "Stream", "StreamSource", "pack", "packed_size", "unpack"]
 
 MAGIC = b"LY"
 VERSION = 1
@@ -45,6 +45,18 @@ class Stream:
     def distortion(self, length: ArrayLike) -> Array:
         """The weighted mean squared error left by a prefix, on a scale where white is 255."""
         return np.asarray(np.interp(np.asarray(length), self.lengths, self.distortions))
+
+
+@runtime_checkable
+class StreamSource(Protocol):
+    """Whatever a sender can send: a picture's encoder, or that of a group of frames."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Begins with the height and the width, from which budgets by the pixel are reckoned."""
+
+    def stream(self, size: int | None) -> Stream:
+        """At most `size` bytes. It raises `BudgetError` if that is too few."""
 
 
 def pack(kind: int, encoding: Encoding, size: int | None = None) -> Stream:

@@ -6,16 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from layercast.codec import StreamEncoder
 from layercast.core.errors import BudgetError
 from layercast.core.scheme import Allocation, Budget
-from layercast.core.stream import Stream
+from layercast.core.stream import Stream, StreamSource
 from layercast.protection import most_bytes
 
 Allocate = Callable[[Stream, Budget], Allocation]
 
 
-def fit(encoder: StreamEncoder, budget: Budget, allocate: Allocate) -> tuple[Stream, Allocation]:
+def fit(encoder: StreamSource, budget: Budget, allocate: Allocate) -> tuple[Stream, Allocation]:
     if fitted := _try_fitting(encoder, budget, allocate):
         return fitted
 
@@ -34,7 +33,7 @@ def fit(encoder: StreamEncoder, budget: Budget, allocate: Allocate) -> tuple[Str
 
 
 def _try_fitting(
-    encoder: StreamEncoder, budget: Budget, allocate: Allocate
+    encoder: StreamSource, budget: Budget, allocate: Allocate
 ) -> tuple[Stream, Allocation] | None:
     """A stream made for its size beats a longer one cut short. None if the codec cannot make it so short."""
     if (stream := _try_encoding(encoder, most_bytes(budget))) is None:
@@ -50,7 +49,7 @@ def _try_fitting(
     return stream, allocation
 
 
-def _try_encoding(encoder: StreamEncoder, size: int) -> Stream | None:
+def _try_encoding(encoder: StreamSource, size: int) -> Stream | None:
     try:
         return encoder.stream(size)
     except BudgetError:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from layercast.codec import StreamEncoder
 from layercast.codec.options import CodecOptions
 from layercast.core.errors import InputError, check_count, unknown_name
+from layercast.core.stream import StreamSource
 from layercast.protection import Collector, Key, KeyedBudget, Transmission, find_scheme, remedy
 from layercast.sender.fitting import fit
 from layercast.sender.options import SendOptions
@@ -27,12 +28,12 @@ class Sender:
     """Iterate over it for packets, as bytes. The same picture and options always give the same packets.
 
     It takes the fields of `SendOptions` and the options of `encode`. In place of a picture it also takes a
-    `StreamEncoder`, so that several senders can share one analysis. A `key` gives each packet a tag, out of
-    the budget, which a `Receiver` with the same key checks.
+    `StreamSource`, such as a `StreamEncoder` whose analysis several senders share. A `key` gives each packet
+    a tag, out of the budget, which a `Receiver` with the same key checks.
     """
 
     def __init__(
-        self, image: ArrayLike | StreamEncoder, *, key: str | bytes | None = None, **keywords: Any
+        self, image: ArrayLike | StreamSource, *, key: str | bytes | None = None, **keywords: Any
     ) -> None:
         names = [each.name for options in (SendOptions, CodecOptions) for each in fields(options)]
         if unknown := [name for name in keywords if name not in names]:
@@ -42,7 +43,7 @@ class Sender:
         shared, encoder = Key.optional(key), _encoder(image, keywords)
         pixels = encoder.shape[0] * encoder.shape[1]
         default_size = pixels * DEFAULT_BITS_A_PIXEL / 8
-        if encoder.options.lossless and not options.has_budget:
+        if isinstance(encoder, StreamEncoder) and encoder.options.lossless and not options.has_budget:
             default_size = LOSSLESS_ROOM * len(encoder.stream(None).data)
         budget = options.budget(pixels, conditions, int(default_size))
         if shared is not None:
@@ -91,9 +92,9 @@ def _check_tagged(packet: bytes, key: Key) -> None:
         raise InputError("this scheme does not tag its packets, so it cannot be used with a key")
 
 
-def _encoder(image: ArrayLike | StreamEncoder, keywords: dict[str, Any]) -> StreamEncoder:
-    if not isinstance(image, StreamEncoder):
+def _encoder(image: ArrayLike | StreamSource, keywords: dict[str, Any]) -> StreamSource:
+    if not isinstance(image, StreamSource):
         return StreamEncoder(image, CodecOptions(**keywords))
     if keywords:
-        raise InputError(f"a StreamEncoder has its options already, so {min(keywords)} cannot be given")
+        raise InputError(f"an encoder has its options already, so {min(keywords)} cannot be given")
     return image

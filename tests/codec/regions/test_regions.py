@@ -8,8 +8,8 @@ from scipy.ndimage import distance_transform_edt, label
 
 import layercast as lc
 from layercast.codec import CodecOptions, describe, encode_stream, segment
+from layercast.codec.catalogue import Kind
 from layercast.codec.encoder import NativeEncoder
-from layercast.codec.streams import Kind
 from layercast.core.source import Encoding
 from layercast.core.stream import pack
 

@@ -1,0 +1,49 @@
+"""The built-in codecs: an encoder for each name, and a decoder for each kind of stream.
+
+Both are imported on first use, and only from these tables. Nothing in a stream names a module.
+"""
+
+from enum import IntEnum
+from pkgutil import resolve_name
+from typing import Any, NamedTuple
+
+
+class Kind(IntEnum):
+    """The byte by which a stream says what it holds."""
+
+    PICTURE = 0
+    OUTLINES = 1
+    GROUP = 2
+    CLIP = 3
+    JPEG2000 = 4
+    JPEG = 6
+    WEBP = 7
+    AVIF = 8
+    PLUG_IN = 127
+
+
+class Entry(NamedTuple):
+    encoder: str
+    """A `SourceEncoder`, made from (H, W, channels) pixels and the options. It may set its own `kind`."""
+
+    kind: Kind
+    options: tuple[str, ...] = ()
+    """Those that it honours. Any other is refused unless it has its default."""
+
+
+_REGIONS = ("regions", "priority", "outline", "outline_levels", "split", "transform")
+
+ENCODERS = {
+    "native": Entry(
+        "encoder:NativeEncoder", Kind.PICTURE, (*_REGIONS, "order", "weighting", "levels", "lossless")
+    ),
+}
+
+DECODERS = {
+    Kind.PICTURE: "decoder:NativeDecoder",
+}
+"""Each is a `SourceDecoder`, made with no arguments. It may also have `finish()` and `facts()`."""
+
+
+def load(place: str) -> Any:
+    return resolve_name(f"layercast.codec.{place}")
