@@ -41,6 +41,7 @@ ENCODERS = {
 
 DECODERS = {
     Kind.PICTURE: "decoder:NativeDecoder",
+    Kind.JPEG2000: "jpeg2000.decoder:Jpeg2000Decoder",
 }
 """Each is a `SourceDecoder`, made with no arguments. It may also have `finish()` and `facts()`."""
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from layercast.codec.header import Header
+from layercast.codec.pixels import reduced
 from layercast.codec.regions.labels import label_map
 from layercast.codec.regions.partition import cuts_of, ownership_of, whole_picture
 from layercast.codec.regions.receiving import RegionReader
@@ -12,7 +13,7 @@ from layercast.codec.regions.table import FIRST_PICTURE_CHAIN, OUTLINE_CHAIN
 from layercast.codec.subbands.decoding import SubbandDecoder
 from layercast.core.errors import check_scale
 from layercast.core.layer import ROOT_CHAIN
-from layercast.core.picture import Array, Picture
+from layercast.core.picture import Picture
 
 
 class NativeDecoder:
@@ -54,23 +55,10 @@ class NativeDecoder:
         cuts, nothing_yet = whole_picture(header)
         subbands = self._subbands or SubbandDecoder(header, nothing_yet)
         level = min(int(scale).bit_length() - 1, header.levels)
-        pixels = _reduced(subbands.pixels(cuts_of(header, *known) if known else cuts, level), scale >> level)
+        pixels = reduced(subbands.pixels(cuts_of(header, *known) if known else cuts, level), scale >> level)
         if known:
             table, outline = known
             regions = label_map(table.labels, outline.regions(table.depth.stages - 1)[::scale, ::scale])
         else:
             regions = np.zeros(pixels.shape[:2], np.uint8)
         return Picture(pixels[..., 0] if header.channels == 1 else pixels, regions)
-
-
-def _reduced(pixels: Array, scale: int) -> Array:
-    """Means of squares of pixels, for scales past the coarsest level."""
-    if scale == 1:
-        return pixels
-    means = pixels.astype(float)
-    for axis, side in enumerate(pixels.shape[:2]):
-        starts = np.array(range(0, side, scale))
-        means = np.add.reduceat(means, starts, axis) / np.expand_dims(
-            np.diff(starts, append=side), (1 - axis, 2)
-        )
-    return np.asarray(np.rint(means), pixels.dtype)

@@ -40,3 +40,16 @@ def _as_samples(pixels: Array) -> Array:
         f"cannot tell what is white in a {pixels.dtype} picture with values from {least} to {most}: "
         "give uint8, uint16, or floats from 0 to 1"
     )
+
+
+def reduced(pixels: Array, scale: int) -> Array:
+    """`scale` times smaller each way, by the means of squares of pixels."""
+    if scale == 1:
+        return pixels
+    means = pixels.astype(float)
+    for axis, side in enumerate(pixels.shape[:2]):
+        starts = np.array(range(0, side, scale))
+        means = np.add.reduceat(means, starts, axis) / np.expand_dims(
+            np.diff(starts, append=side), (1 - axis, 2)
+        )
+    return np.asarray(np.rint(means), pixels.dtype)
