@@ -59,7 +59,7 @@ def analyse_picture(image: Array, header: Header, cuts: Cuts, visible: Array | N
     def quantise(source: Array, band: Band, scale: float) -> None:
         values = layout.grids[band.level].view(coefficients.values, band.origin)
         peaks = coefficients.peaks[band.origin // BLOCK_CELLS :]
-        _quantise(source, np.float32(scale * band_weight(header, band).factor), values, peaks)
+        quantise_band(source, np.float32(scale * band_weight(header, band).factor), values, peaks)
 
     for component in range(header.channels):
         plane = colour.component(image, component, cuts.colouring, cuts.at(0))
@@ -82,7 +82,7 @@ def analyse_picture(image: Array, header: Header, cuts: Cuts, visible: Array | N
     return coefficients
 
 
-def _quantise(source: Array, factor: np.float32, values: Array, peaks: Array) -> None:
+def quantise_band(source: Array, factor: np.float32, values: Array, peaks: Array) -> None:
     height, width = source.shape
     np.multiply(source, factor, out=values[BLOCK : BLOCK + height, BLOCK : BLOCK + width], casting="unsafe")
     _measure_blocks(values, peaks)

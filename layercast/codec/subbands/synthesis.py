@@ -33,7 +33,7 @@ def synthesise_picture(
         known = grid.view(values, band.origin), grid.view(status, band.origin)
         width = plane.shape[1] - left if left else grid.width
         exact_plane = weight.lowest_plane if header.lossless else -1
-        _dequantise(
+        dequantise_band(
             *known, np.float32(1 / (scale * weight.factor)), exact_plane, plane, top, left, spacing, width
         )
 
@@ -76,7 +76,7 @@ def _to_pixels(planes: Array, header: Header, cuts: Cuts, level: int) -> Array:
 
 
 @lean_kernel
-def _dequantise(
+def dequantise_band(
     values: Array,
     status: Array,
     unit: np.float32,

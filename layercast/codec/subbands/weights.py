@@ -29,7 +29,7 @@ def band_weight(header: Header, band: Band) -> BandWeight:
     is_chroma = header.channels >= 3 and band.component in (1, 2)
     sensitivity = _sensitivity(band, is_chroma) if header.visual else 1.0
     if not header.lossless:
-        return BandWeight(sensitivity / header.step, 0, header.step**2 * _energy_9_7(band))
+        return BandWeight(sensitivity / header.step, 0, header.step**2 * energy_9_7(band))
     colour_norm = 1.0 if header.channels < 3 or band.component == 3 else 0.83 if is_chroma else 1.73
     norm = _reversible_norm(band) * colour_norm * sensitivity
     shift = max(0, round(log2(norm / 0.85)))
@@ -49,7 +49,7 @@ def _sensitivity(band: Band, is_chroma: bool) -> float:
     return response(max(frequency, PEAK_FREQUENCY)) / response(PEAK_FREQUENCY)
 
 
-def _energy_9_7(band: Band) -> float:
+def energy_9_7(band: Band) -> float:
     """The squared length of the band's synthesis functions, which are not quite orthonormal."""
     low, high = ENERGIES_9_7[min(band.level, len(ENERGIES_9_7) - 1)]
     return (high if band.orientation & 1 else low) * (high if band.orientation & 2 else low)
