@@ -1,0 +1,179 @@
+"""A whole clip as one stream: a preamble, then each group's stream after its length, then a length of 0."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+from itertools import chain
+from math import isfinite
+from numbers import Real
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from layercast.codec.catalogue import Kind
+from layercast.codec.video.cutting import cut_parts
+from layercast.codec.video.decoder import decode_group
+from layercast.codec.video.encoder import GroupEncoder
+from layercast.codec.video.groups import Place, groups_of
+from layercast.codec.video.numbers import read_number, write_numbers
+from layercast.codec.video.options import VideoOptions
+from layercast.codec.video.parts import Parts, take_apart
+from layercast.core.clip import Clip, VideoFrame
+from layercast.core.errors import BudgetError, FormatError, InputError
+from layercast.core.stream import MAGIC, PREAMBLE_SIZE, VERSION, Piece, unpack
+
+CLIP_PREAMBLE, GROUP_PREAMBLE = (bytes([*MAGIC, VERSION, kind]) for kind in (Kind.CLIP, Kind.GROUP))
+END = write_numbers(0)
+CHUNK = 1 << 20
+
+_log = logging.getLogger(__name__)
+
+
+def is_clip(head: bytes) -> bool:
+    """Whether a stream that opens so is a clip, of whatever version."""
+    return head[: len(MAGIC)] == MAGIC and head[PREAMBLE_SIZE - 1 : PREAMBLE_SIZE] == CLIP_PREAMBLE[-1:]
+
+
+def encode_clip(clip: Clip, bitrate: float | None = None, **options: Any) -> Iterator[bytes]:
+    """The stream of a clip, group by group. `bitrate`, in bits a second, caps all of it."""
+    chosen, allowance = VideoOptions.from_keywords(**options), _Allowance(bitrate)
+
+    def groups() -> Iterator[bytes]:
+        unseen = set(chosen.priority or ())
+        for group in groups_of(clip, chosen.gop):
+            size = allowance.size_for(group.place)
+            try:
+                yield allowance.spent(GroupEncoder(group, chosen, size).stream(size).data)
+            except BudgetError as error:
+                raise BudgetError(f"the bit rate is too low: {error}") from None
+            for frame in group.frames:
+                unseen = {label for label in unseen if not np.any(frame.regions == label)}
+        if unseen:
+            raise InputError(f"a priority is given for region {unseen.pop()!r}, but no frame has that label")
+
+    return _framed(groups())
+
+
+def cut_clip(file: BinaryIO, bitrate: float | None = None, scale: int = 1, every: int = 1) -> Iterator[bytes]:
+    """The stream of the same clip with a lower bit rate, resolution or frame rate."""
+    return _framed(_cut_groups(file, bitrate, scale, every))
+
+
+def decode_clip(file: BinaryIO, scale: int = 1, every: int = 1, bitrate: float | None = None) -> Clip:
+    """The frames are decoded as they are asked for, so `file` must stay open until then."""
+    if bitrate is None:
+        groups = (decode_group(data, scale, every) for data, _ in _read_groups(file))
+    else:
+        groups = (decode_group(data) for data in _cut_groups(file, bitrate, scale, every))
+    first = next(groups)
+    assert first
+
+    def frames(opening: list[VideoFrame]) -> Iterator[VideoFrame]:
+        while opening:
+            yield opening.pop(0)
+        for group in groups:
+            assert group
+            yield from group.frames
+
+    return Clip(first.place.format, frames(list(first.frames)))
+
+
+def describe_clip(file: BinaryIO) -> dict[str, Any]:
+    """What a clip's stream holds, ready for JSON."""
+    size, frames, groups, outlines, motion = len(CLIP_PREAMBLE + END), 0, 0, 0, 0
+    for data, (header, _, (coarse, *tiers, exact)) in _read_groups(file):
+        size, frames, groups = size + len(_record(data)), frames + header.place.count, groups + 1
+        outlines, motion = outlines + len(coarse + exact), motion + sum(map(len, tiers))
+    format = header.place.format
+    return {
+        "kind": "clip",
+        "bytes": size,
+        "width": format.width,
+        "height": format.height,
+        "frame_rate": str(format.rate),
+        "frames": frames,
+        "bitrate": round(8 * size * format.rate / frames),
+        "chroma": format.chroma,
+        "bits": format.bits,
+        "gop": header.place.gop,
+        "groups": groups,
+        "levels": header.levels - header.dropped_levels,
+        "motion_bytes": motion,
+        "outline_bytes": outlines,
+    }
+
+
+class _Allowance:
+    """Bytes come with each frame. What a group leaves goes to the next, up to its own share again."""
+
+    def __init__(self, bitrate: float | None) -> None:
+        if bitrate is not None and not (isinstance(bitrate, Real) and isfinite(bitrate) and bitrate > 0):
+            raise InputError(f"bitrate must be a number of bits a second above zero, not {bitrate!r}")
+        self._bitrate, self._saved = bitrate, Fraction(-len(CLIP_PREAMBLE + END))
+
+    def size_for(self, place: Place) -> int | None:
+        """Of the next group's stream."""
+        if self._bitrate is None:
+            return None
+        share = Fraction(float(self._bitrate)) * place.count / place.format.rate / 8
+        self._saved = min(self._saved, share) + share
+        room = max(int(self._saved), 0)
+        return room - len(write_numbers(room)) + PREAMBLE_SIZE
+
+    def spent(self, data: bytes) -> bytes:
+        self._saved -= len(_record(data))
+        return data
+
+
+def _record(data: bytes) -> bytes:
+    return write_numbers(len(data) - PREAMBLE_SIZE) + data[PREAMBLE_SIZE:]
+
+
+def _framed(groups: Iterator[bytes]) -> Iterator[bytes]:
+    return chain([CLIP_PREAMBLE], map(_record, groups), [END])
+
+
+def _cut_groups(file: BinaryIO, bitrate: float | None, scale: int, every: int) -> Iterator[bytes]:
+    allowance = _Allowance(bitrate)
+    for _, parts in _read_groups(file):
+        smaller = cut_parts(parts, scale, every)
+        size = allowance.size_for(smaller.header.place)
+        if size is not None and size < (least := PREAMBLE_SIZE + len(smaller.header.to_bytes())):
+            raise BudgetError(
+                f"the bit rate is too low: it leaves a group {size} bytes, and its header needs {least}"
+            )
+        yield allowance.spent((GROUP_PREAMBLE + smaller.joined())[:size])
+
+
+def _read_groups(file: BinaryIO) -> Iterator[tuple[bytes, Parts]]:
+    """At least one. A stream that is cut off gives the groups that it has, with a warning."""
+    head = file.read(PREAMBLE_SIZE)
+    if unpack([Piece(0, head)]) and not is_clip(head):
+        raise FormatError("this stream is not a clip")
+    frames, format = 0, None
+    with suppress(EOFError):
+        while size := read_number(file):
+            data = GROUP_PREAMBLE + _read_up_to(file, size)
+            if (parts := take_apart(data)) is None:
+                raise EOFError
+            place = parts.header.place
+            if place.first != frames or place.format != (format := format or place.format):
+                raise FormatError(
+                    f"the clip is damaged: the group after frame {frames} does not belong there"
+                )
+            yield data, parts
+            frames += place.count
+        if frames:
+            return
+    if frames == 0:
+        raise FormatError("the stream is too short: it ends before its first frame")
+    _log.warning(f"the stream is cut off: it ends after {frames} frames")
+
+
+def _read_up_to(file: BinaryIO, size: int) -> bytes:
+    """In chunks, so that a false length allocates nothing."""
+    data = bytearray()
+    while chunk := file.read(min(size - len(data), CHUNK)):
+        data += chunk
+    return bytes(data)

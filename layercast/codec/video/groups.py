@@ -1,0 +1,80 @@
+"""A clip as groups of frames, each of which is coded and sent on its own."""
+
+from binascii import crc_hqx
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import islice
+
+import numpy as np
+
+from layercast.core.clip import Clip, ClipFormat, VideoFrame
+from layercast.core.errors import InputError
+from layercast.core.limits import max_pixels
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a group belongs."""
+
+    format: ClipFormat
+    clip_id: int
+    """16 bits from the first frame, to tell one clip's groups from another's."""
+
+    gop: int
+    first: int
+    count: int
+    total: int | None = None
+    """The frames in the whole clip, if the sender knew."""
+
+    is_last: bool = False
+
+    def __post_init__(self) -> None:
+        if self.count * self.format.height * self.format.width > max_pixels():
+            raise InputError(
+                f"a group of {self.count} frames of {self.format.width}x{self.format.height} is over the limit "
+                f"of {max_pixels()} pixels; use a smaller gop, or set LAYERCAST_MAX_PIXELS to raise it"
+            )
+
+    def reduced(self, scale: int, every: int) -> "Place":
+        """The same place in the clip that is `scale` times smaller, and has one in `every` frames."""
+        whole = self.format
+        width, height = -(-whole.width // scale), -(-whole.height // scale)
+        gop, first, count, total = (
+            -(-each // every) for each in (self.gop, self.first, self.count, self.total or 0)
+        )
+        smaller = replace(whole, width=width, height=height, rate=Fraction(whole.rate) / every)
+        return Place(smaller, self.clip_id, gop, first, count, total or None, self.is_last)
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    place: Place
+    frames: tuple[VideoFrame, ...]
+
+
+def groups_of(clip: Clip, gop: int) -> Iterator[Group]:
+    """No frame is read before its group is asked for, so only a short group or a known count marks the last."""
+    source = (_checked(frame, number, clip.format) for number, frame in enumerate(clip.frames))
+    first, clip_id = 0, None
+    while frames := tuple(islice(source, gop)):
+        clip_id = crc_hqx(frames[0].planes[0].tobytes(), 0) if clip_id is None else clip_id
+        end = first + len(frames)
+        total = end if len(frames) < gop else clip.count if end <= (clip.count or 0) else None
+        yield Group(Place(clip.format, clip_id, gop, first, len(frames), total, end == total), frames)
+        first = end
+    if first == 0:
+        raise InputError("the clip has no frames")
+
+
+def _checked(frame: VideoFrame, number: int, format: ClipFormat) -> VideoFrame:
+    if not isinstance(frame, VideoFrame):
+        raise InputError(f"frame {number} must be a VideoFrame, not {type(frame).__name__}")
+    planes = tuple(np.asarray(plane) for plane in frame.planes)
+    if (shapes := tuple(plane.shape for plane in planes)) != format.shapes:
+        raise InputError(f"frame {number} has planes of {shapes}, but the clip's format has {format.shapes}")
+    if any(plane.dtype.kind != "u" or plane.max() > format.peak for plane in planes):
+        raise InputError(f"the samples of frame {number} must be unsigned, and fit {format.bits} bits")
+    if frame.regions is not None and (shape := np.shape(frame.regions)) != shapes[0]:
+        raise InputError(f"frame {number} has the shape {shapes[0]}, but its regions have {shape}")
+    return VideoFrame(planes, frame.regions)

@@ -1,0 +1,87 @@
+"""A group's layers in order of importance: where outlines and motion go among the coefficients."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from layercast.codec.video.header import RESOLUTIONS, Header, Section
+from layercast.codec.video.weave import Turn
+from layercast.core.errors import BudgetError
+from layercast.core.layer import Layer
+from layercast.core.stream import PREAMBLE_SIZE
+
+LATEST_MOTION, LATEST_OUTLINES = 0.25, 0.5
+"""Shares of the coefficients' bytes that may go ahead of them."""
+
+
+class Insert(NamedTuple):
+    label: str
+    data: bytes
+    gain: float = 0.0
+
+
+def layers_of(
+    header: Header, data: bytes, turns: Sequence[Turn], inserts: Sequence[Insert], size: int | None
+) -> list[Layer]:
+    """`inserts` are the header's sections, and `data` the bytes of the `turns`."""
+    coarse, *motion, exact = inserts
+    room = len(data) if size is None else min(size - sum(len(insert.data) for insert in inserts), len(data))
+    latest = int(max(room, 0) * LATEST_MOTION)
+    offsets = np.maximum.accumulate(
+        [0, *(min(_offset_by_worth(turns, each), latest) for each in motion)]
+    ).tolist()
+    offsets.append(int(max(room, 0) * LATEST_OUTLINES))
+    sections = tuple(
+        Section(offset, len(insert.data)) for offset, insert in zip(offsets, inserts, strict=True)
+    )
+    opening = replace(header, sections=sections).to_bytes()
+    needed = [each for each, _ in zip(inserts, sections, strict=True)] if exact.data else [coarse]
+    least = (
+        PREAMBLE_SIZE
+        + len(opening)
+        + sum(len(insert.data) for insert in needed)
+        + offsets[-1] * bool(exact.data)
+    )
+    if size is not None and size < least:
+        needs = (
+            "header, motion and exact outlines need"
+            if exact.data
+            else "header and outlines need"
+            if coarse.data
+            else "header needs"
+        )
+        raise BudgetError(f"{size} bytes are too few for a group of frames: its {needs} at least {least}")
+
+    placed = [
+        (offset, Layer(insert.data, ((len(insert.data), insert.gain),), insert.label))
+        for offset, insert in zip(offsets, inserts, strict=True)
+        if insert.data
+    ]
+    placed += _coefficient_layers(data, turns, [offset for offset, _ in placed])
+    return [Layer(opening, (), "header"), *(layer for _, layer in sorted(placed, key=lambda pair: pair[0]))]
+
+
+def _offset_by_worth(turns: Sequence[Turn], insert: Insert) -> int:
+    """The bytes of coefficients that are worth more than the insert's."""
+    sizes, gains = np.cumsum([(0, 0), *((turn.size, turn.gain) for turn in turns)], axis=0).T
+    return int(sizes[np.argmax(gains - sizes * insert.gain / len(insert.data))])
+
+
+def _coefficient_layers(data: bytes, turns: Sequence[Turn], breaks: Sequence[int]) -> list[tuple[int, Layer]]:
+    """One for each pass, with its offset. Those that a break falls in are divided."""
+    sizes, gains = np.cumsum([(0, 0), *((turn.size, turn.gain) for turn in turns)], axis=0).T
+    layers, start = [], 0
+    for (plane, number), same in groupby(turns, lambda turn: (turn.plane, turn.number)):
+        some = list(same)
+        end = start + sum(turn.size for turn in some)
+        base = "temporal base, " * all(turn.strand < RESOLUTIONS for turn in some)
+        for stop in sorted({each for each in (*breaks, end) if start < each <= end}):
+            knots = np.unique([*sizes[(sizes > start) & (sizes < stop)], stop])
+            removed = np.interp(knots, sizes, gains) - np.interp(start, sizes, gains)
+            curve = tuple(zip((knots - start).astype(int).tolist(), removed.tolist(), strict=True))
+            layers.append((start, Layer(data[start:stop], curve, f"{base}plane {plane}, pass {number + 1}")))
+            start = stop
+    return layers

@@ -1,0 +1,1 @@
+"""How one frame moves against its neighbours: finding that, coding it, and applying it."""

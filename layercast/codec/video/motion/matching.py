@@ -1,0 +1,169 @@
+"""The best motion for one block: the least error left, plus the price of the bits that name it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from layercast.codec.vectors.blocks import bit_length
+from layercast.codec.vectors.patches import SIDE, patch_error
+from layercast.codec.video.motion.field import (
+    BOTH,
+    FUTURE,
+    LONGEST_VECTOR,
+    PAST,
+    PRECISION,
+    Motion,
+    changed,
+    changes,
+)
+from layercast.codec.video.motion.warping import PHASES, WIDEST_WINDOW, Brush, Window, fetch
+from layercast.core.kernel import lean_kernel, step
+from layercast.core.picture import Array
+
+COPY_BITS, NEW_BITS = 1.5, 3.0
+MOST_CANDIDATES = 12
+MOST_ROUNDS = 6
+
+# Changes to the past's vector and the future's. One-sided motion tries only the first four.
+MOVES = np.array(
+    [(y, x, -y, -x) for y, x in ((0, 1), (1, 0), (0, -1), (-1, 0))]
+    + [move for y, x in ((0, 1), (1, 0), (0, -1), (-1, 0)) for move in ((y, x, 0, 0), (0, 0, y, x))]
+)
+
+
+class Bench(NamedTuple):
+    """A block's samples laid out for matching, and what they are matched against."""
+
+    references: Array
+    brush: Brush
+    target: Array
+    weights: Array
+    """Half the weight that the block's prediction has at each sample."""
+
+    candidates: Array
+    """Motions worth a try."""
+
+
+class Terms(NamedTuple):
+    window: Window
+    predictors: tuple[Motion, Motion]
+    price: float
+    """Of a bit, in squared error."""
+
+    knee: float
+    """The squared error in a patch past which it will be coded, and so hurts less."""
+
+
+def new_bench(references: Array, brush: Brush) -> Bench:
+    target, weights = np.zeros((2, WIDEST_WINDOW, WIDEST_WINDOW), np.float32)
+    return Bench(
+        references, brush, target, weights, np.zeros((MOST_CANDIDATES, len(Motion._fields)), np.int64)
+    )
+
+
+@step
+def bits_from(motion: Motion, predictor: Motion) -> float:
+    change, bits = changes(motion, predictor), NEW_BITS
+    if motion.sides == predictor.sides and change == (0, 0, 0, 0):
+        return COPY_BITS
+    for place in range(4 if motion.sides == BOTH else 2):
+        bits += 1 + 1.8 * bit_length(abs(change[place]))
+    return bits
+
+
+@step
+def nearer_predictor(motion: Motion, predictors: tuple[Motion, Motion]) -> int:
+    return int(bits_from(motion, predictors[1]) < bits_from(motion, predictors[0]))
+
+
+@step
+def as_decoded(motion: Motion, predictors: tuple[Motion, Motion]) -> Motion:
+    """The same motion, with any unused vector as a decoder will find it."""
+    predictor = predictors[nearer_predictor(motion, predictors)]
+    return changed(predictor, motion.sides, changes(motion, predictor))
+
+
+@lean_kernel
+def cost_of(bench: Bench, terms: Terms, motion: Motion, ceiling: float) -> float:
+    """Gives up once the cost reaches `ceiling`."""
+    if (
+        max(abs(motion.past_y), abs(motion.past_x), abs(motion.future_y), abs(motion.future_x))
+        > LONGEST_VECTOR // 4
+    ):
+        return np.inf
+    cost = terms.price * min(bits_from(motion, terms.predictors[0]), bits_from(motion, terms.predictors[1]))
+    window, patches, fine = terms.window, bench.brush.patches, PHASES // PRECISION
+    first, last = int(motion.sides == FUTURE), int(motion.sides != PAST)
+    for y in range(window.top, window.bottom, SIDE):
+        for x in range(window.left, window.right, SIDE):
+            if cost >= ceiling:
+                return cost
+            for side in range(first, last + 1):
+                down, across = (
+                    y * PHASES + motion[1 + 2 * side] * fine,
+                    x * PHASES + motion[2 + 2 * side] * fine,
+                )
+                fetch(bench.references[side], bench.brush, down, across, patches[side])
+            at = (y - window.top) * WIDEST_WINDOW + x - window.left
+            error = patch_error(bench.target, bench.weights, at, WIDEST_WINDOW, patches[first], patches[last])
+            cost += 2 * (np.sqrt(terms.knee * (error + terms.knee)) - terms.knee)
+    return cost
+
+
+@lean_kernel
+def best_motion(bench: Bench, terms: Terms, count: int, stride: int) -> tuple[float, Motion]:
+    """Start from the predictors and `count` candidates, and walk downhill in steps of `stride` or less."""
+    best = cost_of(bench, terms, terms.predictors[0], np.inf), terms.predictors[0]
+    best = _better(bench, terms, best, terms.predictors[1])
+    if best[0] < terms.price * (NEW_BITS + 4):
+        return best
+    # The best vector to each side alone is also where the search for both starts.
+    past = future = (np.inf, best[1])
+    for number in range(-1, count):
+        motion = best[1] if number < 0 else _candidate(bench, number)
+        past = _better(bench, terms, past, Motion(np.int64(PAST), *motion[1:]))
+        if len(bench.references) > 1:
+            future = _better(bench, terms, future, Motion(np.int64(FUTURE), *motion[1:]))
+            best = _better(bench, terms, best, Motion(np.int64(BOTH), *motion[1:]))
+    past = _descend(bench, terms, past, stride)
+    if len(bench.references) > 1:
+        future = _descend(bench, terms, future, stride)
+        best = _better(bench, terms, best, Motion(np.int64(BOTH), *past[1][1:3], *future[1][3:]))
+        best = _descend(bench, terms, best, 1 + (stride > 1))
+    best = past if past[0] < best[0] else best
+    return future if future[0] < best[0] else best
+
+
+@step
+def _candidate(bench: Bench, number: int) -> Motion:
+    row = bench.candidates[number]
+    return Motion(row[0], row[1], row[2], row[3], row[4])
+
+
+@step
+def _better(bench: Bench, terms: Terms, best: tuple[float, Motion], motion: Motion) -> tuple[float, Motion]:
+    if motion == best[1] and best[0] < np.inf:
+        return best
+    cost = cost_of(bench, terms, motion, best[0])
+    return (cost, motion) if cost < best[0] else best
+
+
+@step
+def _descend(bench: Bench, terms: Terms, best: tuple[float, Motion], stride: int) -> tuple[float, Motion]:
+    for _ in range(MOST_ROUNDS):
+        before = best[0]
+        for move in MOVES[: len(MOVES) if best[1].sides == BOTH else 4]:
+            sides, past_y, past_x, future_y, future_x = best[1]
+            moved = Motion(
+                sides,
+                past_y + move[0] * stride,
+                past_x + move[1] * stride,
+                future_y + move[2] * stride,
+                future_x + move[3] * stride,
+            )
+            best = _better(bench, terms, best, moved)
+        if best[0] == before:
+            if stride == 1:
+                break
+            stride >>= 1
+    return best

@@ -1,0 +1,124 @@
+"""Motion-compensated temporal lifting, in place on a group's frames.
+
+Tier by tier, every second frame becomes its difference from a prediction, and then gives a share of that
+difference back to the frames that predicted it. No step uses a coded frame, so any loss only blurs.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from os import cpu_count
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from layercast.codec.video.motion.field import BOTH, FUTURE, PAST, SIDES
+from layercast.codec.video.motion.warping import (
+    new_brush,
+    new_canvas,
+    padded,
+    paint,
+    reversed_strokes,
+    strokes_of,
+)
+from layercast.core.picture import Array
+
+UPDATE = 0.5
+"""The share of a difference that goes back, times the share that the frame had in its prediction."""
+
+Item, Result = TypeVar("Item"), TypeVar("Result")
+Fields = Mapping[int, Array | None]
+"""The motion of each predicted frame; None after a scene cut."""
+
+
+class Frames(NamedTuple):
+    planes: dict[int, list[Array]]
+    """By frame; float32 about 0, on a scale of 256."""
+
+    samples: Sequence[tuple[int, int]]
+    """For each plane, the height and width of a sample in the pixels that motion is measured in."""
+
+
+def side_by_side(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """On all cores, since kernels release the GIL."""
+    if len(items := list(items)) < 2:
+        return [work(item) for item in items]
+    with ThreadPoolExecutor(min(len(items), cpu_count() or 1)) as pool:
+        return list(pool.map(work, items))
+
+
+def predicted_in(tier: int, count: int) -> range:
+    return range(1 << tier, count, 2 << tier)
+
+
+def references_of(frame: int, count: int) -> list[int]:
+    """The past one and, unless the group ends first, the future one."""
+    distance = frame & -frame
+    return [each for each in (frame - distance, frame + distance) if each < count]
+
+
+def sides_of(frame: int, count: int) -> int:
+    return BOTH if len(references_of(frame, count)) > 1 else PAST
+
+
+def lift(frames: Frames, fields: Fields, tier: int, count: int, direction: int) -> None:
+    """Analyse one tier if `direction` is 1, or synthesise it if -1."""
+    moving = {frame: field for frame in predicted_in(tier, count) if (field := fields[frame]) is not None}
+    strokes = {
+        frame: [strokes_of(field, side) for side in range(len(references_of(frame, count)))]
+        for frame, field in moving.items()
+    }
+
+    def predict(frame: int) -> None:
+        for number, plane in enumerate(frames.planes[frame]):
+            references = [frames.planes[each][number] for each in references_of(frame, count)]
+            plane -= direction * prediction(references, strokes[frame], frames.samples[number])
+
+    def update(frame: int) -> None:
+        for side, neighbour in enumerate((frame + (1 << tier), frame - (1 << tier))):
+            if neighbour in strokes:
+                back = reversed_strokes(strokes[neighbour][side])
+                for plane, difference, sample in zip(
+                    frames.planes[frame], frames.planes[neighbour], frames.samples, strict=True
+                ):
+                    sums, weights = _painted([difference], [back], sample)
+                    plane += np.float32(direction * UPDATE) * sums / np.maximum(weights, 1)
+
+    for work, those in [(predict, moving), (update, range(0, count, 2 << tier))][::direction]:
+        side_by_side(work, those)
+
+
+def prediction(references: Sequence[Array], strokes: Sequence[Array], sample: tuple[int, int]) -> Array:
+    sums, weights = _painted(references, strokes, sample)
+    return np.asarray(sums / np.maximum(weights, 1e-6))
+
+
+def _painted(sources: Sequence[Array], strokes: Sequence[Array], sample: tuple[int, int]) -> Array:
+    height, width = sources[0].shape
+    canvas, brush = new_canvas(height, width), new_brush(*sample)
+    for source, some in zip(padded(*sources), strokes, strict=True):
+        paint(canvas, source, some, brush)
+    return canvas[:, :height, :width]
+
+
+def synthesis_gains(fields: Fields, count: int) -> Array:
+    """For each frame, the length of the error in the clip for a unit of error in that frame's difference."""
+    effects = np.eye(count)
+    for tier in reversed(range((count - 1).bit_length())):
+        links = [
+            (frame, reference, share)
+            for frame in predicted_in(tier, count)
+            for reference, share in zip(references_of(frame, count), _shares(fields[frame]), strict=False)
+        ]
+        for frame, reference, share in links:
+            effects[reference] -= UPDATE * share * effects[frame]
+        for frame, reference, share in links:
+            effects[frame] += share * effects[reference]
+    return np.asarray(np.linalg.norm(effects, axis=0))
+
+
+def _shares(field: Array | None) -> tuple[float, float]:
+    """How much of a frame's prediction comes from the past, and from the future."""
+    if field is None:
+        return 0.0, 0.0
+    past, future, both = (float(np.mean(field[..., SIDES] == sides)) for sides in (PAST, FUTURE, BOTH))
+    return past + both / 2, future + both / 2
