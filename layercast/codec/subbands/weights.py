@@ -27,7 +27,7 @@ class BandWeight(NamedTuple):
 
 def band_weight(header: Header, band: Band) -> BandWeight:
     is_chroma = header.channels >= 3 and band.component in (1, 2)
-    sensitivity = _sensitivity(band, is_chroma) if header.visual else 1.0
+    sensitivity = visual_sensitivity(band.level, band.orientation, is_chroma) if header.visual else 1.0
     if not header.lossless:
         return BandWeight(sensitivity / header.step, 0, header.step**2 * energy_9_7(band))
     colour_norm = 1.0 if header.channels < 3 or band.component == 3 else 0.83 if is_chroma else 1.73
@@ -36,15 +36,15 @@ def band_weight(header: Header, band: Band) -> BandWeight:
     return BandWeight(2.0**shift, shift, norm**2 / 4**shift)
 
 
-def _sensitivity(band: Band, is_chroma: bool) -> float:
+def visual_sensitivity(level: int, orientation: int, is_chroma: bool) -> float:
     """Mannos and Sakrison's contrast sensitivity at the band's centre, held at 1 below its peak."""
 
     def response(cycles_per_degree: float) -> float:
         return (0.0192 + 0.114 * cycles_per_degree) * exp(-float((0.114 * cycles_per_degree) ** 1.1))
 
-    if band.orientation == LOW_PASS:
+    if orientation == LOW_PASS:
         return 1.0
-    frequency = 0.75 * PIXELS_PER_DEGREE / 2**band.level * (2**0.5 if band.orientation == 3 else 1)
+    frequency = 0.75 * PIXELS_PER_DEGREE / 2**level * (2**0.5 if orientation == 3 else 1)
     frequency /= CHROMA_ACUITY if is_chroma else 1
     return response(max(frequency, PEAK_FREQUENCY)) / response(PEAK_FREQUENCY)
 
