@@ -3,18 +3,21 @@
 import math
 import re
 from dataclasses import MISSING, fields
+from functools import partial
 from typing import Any
 
 from layercast.channel.bits import BitFlips
 from layercast.channel.chain import Chain, Range, Recipe
 from layercast.channel.loss import BurstLoss, GilbertElliott, IndependentLoss
 from layercast.channel.modem import GaussianNoise, Rayleigh, Rician
+from layercast.channel.plugged import PluggedStage
 from layercast.channel.stage import Clean
 from layercast.channel.timing import Delay, Duplicate, Shuffle
 from layercast.channel.trace import Trace
 from layercast.channel.trace_file import read_trace
 from layercast.core.channel import ChannelModel
 from layercast.core.errors import InputError, unknown_name
+from layercast.core.plugins import REFERENCE, check_role, load_plugin
 
 STAGES: dict[str, Any] = {
     "clean": Clean,
@@ -36,7 +39,7 @@ SPELLINGS = {"fading=doppler=": "doppler=", "qam16": "16qam", "qam64": "64qam"}
 UNITS = {"snr": "db", "ebn0": "db", "ms": "ms", "jitter": "ms"}
 
 # A plus joins stages only ahead of a name: it may also sit in a number or in a trace's file name.
-_JOINT = re.compile(r"\+(?=\s*[A-Za-z]\w*\s*(?:[:=+]|$))")
+_JOINT = re.compile(r"\+(?=\s*[A-Za-z][\w-]*\s*(?:[:=+]|$)|\s*[\w.~/\\-]+:[A-Za-z_])")
 
 
 def parse_channel(name: str) -> ChannelModel:
@@ -54,13 +57,44 @@ def parse_channel(name: str) -> ChannelModel:
 def _parse_stage(text: str) -> Recipe:
     word, _, arguments = (part.strip() for part in text.partition(":"))
     if (kind := STAGES.get(word.lower())) is None:
-        raise unknown_name("channel", word, STAGES)
+        plugin, arguments = _plugin_in(text)
     try:
-        recipe = Recipe(kind, _trace_settings(arguments) if kind is Trace else _settings(kind, arguments))
+        if kind is None:
+            recipe = Recipe(partial(PluggedStage.make, plugin), _plugin_settings(arguments))
+        else:
+            recipe = Recipe(kind, _trace_settings(arguments) if kind is Trace else _settings(kind, arguments))
         recipe.check()
     except InputError as error:
         raise InputError(f"channel {text!r}: {error}") from error
     return recipe
+
+
+def _plugin_in(text: str) -> tuple[object, str]:
+    """The plug-in that opens a stage's text, and the settings after it."""
+    reference = REFERENCE.match(text)
+    if reference and text[reference.end() :][:1] in ("", ":"):
+        name, arguments = reference[0], text[reference.end() + 1 :]
+    else:
+        name, _, arguments = text.partition(":")
+    plugin = load_plugin(name.strip(), "channel", built_in=STAGES)
+    check_role(plugin, "channel")
+    return plugin, arguments
+
+
+def _plugin_settings(arguments: str) -> dict[str, object]:
+    """Whole numbers stay whole, and whatever is not a number or a range stays text."""
+    settings: dict[str, object] = {}
+    for item in filter(str.strip, arguments.split(",")):
+        key, equals, value = (part.strip() for part in item.partition("="))
+        if not equals:
+            raise InputError(f"a plug-in's settings are KEY=VALUE, not {key!r}")
+        try:
+            settings[key] = (
+                int(value) if value.removeprefix("-").isdecimal() else _number_or_range(key, value)
+            )
+        except InputError:
+            settings[key] = value
+    return settings
 
 
 def _trace_settings(file_name: str) -> dict[str, object]:

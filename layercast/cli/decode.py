@@ -8,7 +8,7 @@ from cyclopts import Parameter
 from layercast import codec
 from layercast.cli.compiling import uses_kernels
 from layercast.cli.console import finish, say
-from layercast.cli.flags import Json, check_apart, check_at_least, check_scale
+from layercast.cli.flags import Json, Plugins, check_apart, check_at_least, check_scale
 from layercast.core.errors import FormatError
 from layercast.core.files import read_file
 from layercast.links.framing import END
@@ -24,6 +24,7 @@ def decode(
     size: Annotated[int | None, Parameter(metavar="BYTES")] = None,
     scale: int = 1,
     regions_out: Path | None = None,
+    plugins: Plugins = None,
     as_json: Json = False,
 ) -> None:
     """
@@ -44,7 +45,7 @@ def decode(
     if data.startswith(END):
         raise FormatError(f"{source} is a capture of packets: open it with `layercast receive --from`")
     try:
-        picture = codec.decode(data, scale=scale)
+        picture = codec.decode(data, scale=scale, plugins=plugins or ())
     except FormatError as error:
         raise FormatError(f"{source}: {error}") from error
     if regions_out is not None:

@@ -25,6 +25,15 @@ SOURCE_HELP = f"A capture file, - for standard input, {URLS}."
 Json = Annotated[
     bool, Parameter(name="--json", help="Print one JSON object on standard output.", show_default=False)
 ]
+Plugins = Annotated[
+    list[str] | None,
+    Parameter(
+        name="--plugin",
+        metavar="NAME",
+        help="A codec or scheme of your own that may be used. Repeat it for more.",
+        json_list=False,
+    ),
+]
 Supervised = Annotated[bool, Parameter(show=False)]
 Switch = Annotated[bool, Parameter(show_default=False)]
 Target = Annotated[

@@ -18,6 +18,7 @@ from layercast.cli.flags import (
     CaptureFlags,
     Json,
     KeyFlags,
+    Plugins,
     Supervised,
     Switch,
     Timeout,
@@ -56,6 +57,7 @@ def receive(
     regions_out: Path | None = None,
     record: Path | None = None,
     expect: Annotated[str | None, Parameter(metavar="CHANNEL")] = None,
+    plugins: Plugins = None,
     keying: KeyFlags = KeyFlags(),
     capture: CaptureFlags = CaptureFlags(),
     as_json: Json = False,
@@ -76,7 +78,10 @@ def receive(
     patience = parse_timeout(timeout)
     links = [parse_link(source, capture.framing()) for source in sources]
     address = Address.parse(view_at or "") if view or view_at is not None else None
-    warm_up, receiver = partial(_warm_up, _may_flip_bits(expect)), Receiver(key=keying.key())
+    warm_up, receiver = (
+        partial(_warm_up, _may_flip_bits(expect)),
+        Receiver(key=keying.key(), plugins=plugins or ()),
+    )
     board = Board(mode="receive", phase="loading", sources=[])
 
     async def run(stop: trio.Event) -> tuple[list[Saved], bool]:

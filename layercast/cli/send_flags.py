@@ -7,7 +7,7 @@ from cyclopts import Group, Parameter
 
 from layercast.cli.flags import size_in_bytes
 from layercast.core.picture import Array
-from layercast.core.scheme import Goal, InnerFamily, SchemeName
+from layercast.core.scheme import Goal, InnerFamily
 
 
 @Parameter(name="*", group=Group("Budget and protection", sort_key=1))
@@ -37,8 +37,8 @@ class SendFlags:
     expect: Annotated[str | None, Parameter(metavar="CHANNEL")] = None
     """The channel to plan for. If not given: --channel where there is one, or else loss:0.1."""
 
-    scheme: SchemeName = "auto"
-    """The protection across packets."""
+    scheme: Annotated[str, Parameter(metavar="NAME")] = "auto"
+    """The protection across packets: auto, none, equal, layered, window, columns, or a plug-in."""
 
     goal: Goal = "progress"
     """Plan for quality all along the way, or for the last picture."""

@@ -1,6 +1,7 @@
 """Pictures to layers, and back."""
 
 from layercast.codec.api import decode, decode_regions, describe, encode, encode_regions, warm_up
+from layercast.codec.catalogue import find_codec
 from layercast.codec.options import CodecOptions
 from layercast.codec.regions.segmentation import segment
 from layercast.codec.streams import StreamDecoder, StreamEncoder, encode_stream
@@ -15,6 +16,7 @@ __all__ = [
     "encode",
     "encode_regions",
     "encode_stream",
+    "find_codec",
     "segment",
     "warm_up",
 ]

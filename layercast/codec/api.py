@@ -1,5 +1,6 @@
 """The codec's calls on plain bytes."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from layercast.codec.streams import StreamEncoder, checked_size, decoder_for
 from layercast.core.errors import FormatError, InputError, check_scale
 from layercast.core.layer import ROOT_CHAIN, Layer
 from layercast.core.picture import Array, Picture
+from layercast.core.plugins import find_plugins
 from layercast.core.source import Encoding, SourceDecoder
 from layercast.core.stream import PREAMBLE_SIZE, Piece, pack, unpack
 
@@ -29,10 +31,10 @@ def encode(image: ArrayLike, size: int | None = None, **options: Any) -> bytes:
     return encoder.stream(None if size is None else size + PREAMBLE_SIZE).data[PREAMBLE_SIZE:]
 
 
-def decode(data: bytes, scale: int = 1) -> Picture:
+def decode(data: bytes, scale: int = 1, *, plugins: Iterable[object] = ()) -> Picture:
     """The picture in a stream or any prefix past its header, `scale` times smaller each way."""
     check_scale(scale)
-    picture = _read_picture(*_unpacked(data)).picture(scale)
+    picture = _read_picture(*_unpacked(data), plugins).picture(scale)
     if picture is None:
         raise _too_short(data)
     return picture
@@ -52,7 +54,7 @@ def decode_regions(data: bytes) -> Array:
     return labels
 
 
-def describe(data: bytes) -> dict[str, Any]:
+def describe(data: bytes, plugins: Iterable[object] = ()) -> dict[str, Any]:
     """What a stream holds, ready for JSON."""
     kind, chains = _unpacked(data)
     if kind == Kind.OUTLINES:
@@ -65,7 +67,7 @@ def describe(data: bytes) -> dict[str, Any]:
             "height": height,
             "regions": len(np.unique(labels)),
         }
-    decoder = _read_picture(kind, chains)
+    decoder = _read_picture(kind, chains, plugins)
     if isinstance(decoder, NativeDecoder):
         return _describe_native(decoder, data, chains)
     if (picture := decoder.picture()) is None:
@@ -137,8 +139,8 @@ def _unpacked(data: bytes) -> tuple[int, dict[int, bytes]]:
     return unpacked
 
 
-def _read_picture(kind: int, chains: dict[int, bytes]) -> SourceDecoder:
-    decoder = decoder_for(kind)
+def _read_picture(kind: int, chains: dict[int, bytes], plugins: Iterable[object]) -> SourceDecoder:
+    decoder = decoder_for(kind, find_plugins(plugins))
     decoder.update(chains)
     if hasattr(decoder, "finish"):
         decoder.finish()
@@ -146,4 +148,4 @@ def _read_picture(kind: int, chains: dict[int, bytes]) -> SourceDecoder:
 
 
 def _too_short(data: bytes) -> FormatError:
-    return FormatError(f"the stream is too short: its {len(data)} bytes end inside the header")
+    return FormatError(f"the stream is too short: its {len(data)} bytes end before there is anything to show")

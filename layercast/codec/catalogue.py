@@ -7,6 +7,9 @@ from enum import IntEnum
 from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
+from layercast.core.plugins import find_plugin
+from layercast.core.source import Codec
+
 
 class Kind(IntEnum):
     """The byte by which a stream says what it holds."""
@@ -37,14 +40,29 @@ ENCODERS = {
     "native": Entry(
         "encoder:NativeEncoder", Kind.PICTURE, (*_REGIONS, "order", "weighting", "levels", "lossless")
     ),
+    "openjpeg": Entry("baselines.openjpeg:OpenJpegEncoder", Kind.JPEG2000),
+    "avif": Entry("baselines.avif:AvifEncoder", Kind.AVIF),
+    "webp": Entry("baselines.webp:WebpEncoder", Kind.WEBP),
+    "jpeg": Entry("baselines.jpeg:JpegEncoder", Kind.JPEG),
 }
 
 DECODERS = {
     Kind.PICTURE: "decoder:NativeDecoder",
     Kind.JPEG2000: "jpeg2000.decoder:Jpeg2000Decoder",
+    Kind.JPEG: "baselines.jpeg:JpegDecoder",
+    Kind.WEBP: "baselines.webp:WebpDecoder",
+    Kind.AVIF: "baselines.avif:AvifDecoder",
 }
 """Each is a `SourceDecoder`, made with no arguments. It may also have `finish()` and `facts()`."""
 
 
 def load(place: str) -> Any:
     return resolve_name(f"layercast.codec.{place}")
+
+
+def find_codec(codec: str | Codec) -> str | Codec:
+    """A built-in name as it is, or else the user's plug-in."""
+    if isinstance(codec, str) and codec in ENCODERS:
+        return codec
+    plugin: Codec = find_plugin(codec, "codec", built_in=ENCODERS)
+    return plugin

@@ -8,10 +8,12 @@ from typing import Any, Literal, Self, get_args, get_origin
 
 import numpy as np
 
-from layercast.codec.catalogue import ENCODERS
+from layercast.codec.catalogue import ENCODERS, find_codec
 from layercast.core.errors import InputError, check_count, unknown_name
 from layercast.core.limits import MAX_REGIONS
 from layercast.core.picture import Array
+from layercast.core.plugins import plugin_name
+from layercast.core.source import Codec
 
 MAX_LEVELS = 8
 MAX_OUTLINE_LEVELS = 8
@@ -37,7 +39,9 @@ class CodecOptions:
     levels: int | None = None
     outline_levels: int | None = None
     lossless: bool = False
-    codec: str = "native"
+    codec: str | Codec = "native"
+    """The name of a plug-in is replaced by the plug-in."""
+
     roi: Roi = "maxshift"
     roi_shift: int | None = None
 
@@ -72,12 +76,17 @@ class CodecOptions:
         self._check_codec()
 
     def _check_codec(self) -> None:
-        if not (isinstance(self.codec, str) and self.codec in ENCODERS):
-            raise unknown_name("codec", self.codec, ENCODERS)
+        codec = find_codec(self.codec)
+        object.__setattr__(self, "codec", codec)
+        built_in = isinstance(codec, str)
+        honoured = ENCODERS[codec].options if isinstance(codec, str) else getattr(codec, "options", ())
         for name in self._chosen():
-            if name not in ("codec", *ENCODERS[self.codec].options):
-                able = " or ".join(codec for codec, entry in ENCODERS.items() if name in entry.options)
-                raise InputError(f"the {self.codec} codec has no option {name}: that needs the {able} codec")
+            if name not in ("codec", *honoured):
+                able = " or ".join(each for each, entry in ENCODERS.items() if name in entry.options)
+                raise InputError(
+                    f"the {codec if built_in else plugin_name(codec)} codec has no option {name}: "
+                    f"that needs the {able} codec"
+                )
 
     def _chosen(self) -> list[str]:
         """The options that ask for something. Having no regions, or no priorities, asks for nothing."""

@@ -1,6 +1,6 @@
 """Whole streams: a codec's layers packed into bytes, and bytes handed to the codec that they name."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from numbers import Integral
 
 from numpy.typing import ArrayLike
@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from layercast.codec.catalogue import DECODERS, ENCODERS, Kind, load
 from layercast.codec.options import CodecOptions
 from layercast.codec.pixels import as_pixels
+from layercast.codec.plugged import PluggedDecoder, PluggedEncoder
 from layercast.core.errors import FormatError, InputError, check_scale
-from layercast.core.picture import Picture
+from layercast.core.picture import Array, Picture
 from layercast.core.source import SourceDecoder, SourceEncoder
 from layercast.core.stream import Piece, Stream, pack, unpack
 
@@ -26,13 +27,21 @@ class StreamEncoder:
     def __init__(self, image: ArrayLike, options: CodecOptions) -> None:
         pixels = as_pixels(image)
         self.shape, self.options = pixels.shape, options
-        entry = ENCODERS[options.codec]
-        self._encoder: SourceEncoder = load(entry.encoder)(pixels, options)
-        self.kind: Kind = getattr(self._encoder, "kind", entry.kind)
+        self.kind, self._encoder = _encoder_for(pixels, options)
+        self.plugins = () if isinstance(options.codec, str) else (options.codec,)
+        """What a decoder must be given."""
 
     def stream(self, size: int | None) -> Stream:
         size = checked_size(size)
         return pack(self.kind, self._encoder.encode(size), size)
+
+
+def _encoder_for(pixels: Array, options: CodecOptions) -> tuple[Kind, SourceEncoder]:
+    if not isinstance(options.codec, str):
+        return Kind.PLUG_IN, PluggedEncoder(pixels, options.codec, options)
+    entry = ENCODERS[options.codec]
+    encoder = load(entry.encoder)(pixels, options)
+    return getattr(encoder, "kind", entry.kind), encoder
 
 
 def checked_size(size: int | None) -> int | None:
@@ -46,15 +55,16 @@ def encode_stream(image: ArrayLike, size: int | None, options: CodecOptions) -> 
 
 
 class StreamDecoder:
-    """Follows one stream as it arrives."""
+    """Follows one stream as it arrives. Of users' codecs it uses only those among `plugins`."""
 
-    def __init__(self) -> None:
+    def __init__(self, plugins: Sequence[object] = ()) -> None:
+        self._plugins = plugins
         self._decoder: SourceDecoder | None = None
 
     def update(self, pieces: Iterable[Piece]) -> None:
         """Take all that has arrived so far. Only what is new is decoded."""
         if unpacked := unpack(pieces):
-            self._decoder = self._decoder or decoder_for(unpacked[0])
+            self._decoder = self._decoder or decoder_for(unpacked[0], self._plugins)
             self._decoder.update(unpacked[1])
 
     def picture(self, scale: int = 1) -> Picture | None:
@@ -62,7 +72,9 @@ class StreamDecoder:
         return self._decoder.picture(scale) if self._decoder else None
 
 
-def decoder_for(kind: int) -> SourceDecoder:
+def decoder_for(kind: int, plugins: Sequence[object] = ()) -> SourceDecoder:
+    if kind == Kind.PLUG_IN:
+        return PluggedDecoder(plugins)
     if kind in _NO_PICTURE:
         raise FormatError(f"this stream holds {_NO_PICTURE[kind]}")
     if kind not in DECODERS:

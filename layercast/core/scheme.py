@@ -9,7 +9,6 @@ from layercast.core.channel import Condition, Frame
 from layercast.core.stream import Piece, Stream
 
 Goal = Literal["progress", "final"]
-SchemeName = Literal["auto", "none", "equal", "layered", "window", "columns"]
 InnerFamily = Literal["auto", "ldpc", "convolutional"]
 
 LEAST_DISTORTION = 1e-4
@@ -71,7 +70,10 @@ class Plan:
 
 
 class Allocation(Protocol):
-    """A budget, shared out. It carries the first `capacity` bytes of whatever stream it is given."""
+    """A budget, shared out. It carries the first `capacity` bytes of whatever stream it is given.
+
+    A plug-in with packets of its own may leave out `extra` and `forecast`.
+    """
 
     @property
     def capacity(self) -> int: ...
@@ -87,7 +89,7 @@ class Allocation(Protocol):
 
 class PacketCollector(Protocol):
     def feed(self, frame: Frame) -> object:
-        """Take one frame, in any order and any state. It never raises."""
+        """Take one frame, in any order and any state. It never raises. False counts it as rejected."""
 
     def pieces(self) -> tuple[Piece, ...]:
         """The bytes of the stream that are known to be right, in order."""

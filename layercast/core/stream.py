@@ -41,6 +41,8 @@ class Stream:
     """Rising prefix lengths, from 0, at which `distortions` is known."""
 
     distortions: Array
+    embedded: bool = True
+    """As in `Encoding`."""
 
     def distortion(self, length: ArrayLike) -> Array:
         """The weighted mean squared error left by a prefix, on a scale where white is 255."""
@@ -73,7 +75,7 @@ def pack(kind: int, encoding: Encoding, size: int | None = None) -> Stream:
         for length, gain in (*layer.gains, (len(layer.data), layer.gain)):
             lengths.append(start + length * stretch)
             distortions.append(max(before - gain, 0.0))
-    return Stream(data[:size], tuple(spans), np.array(lengths), np.array(distortions))
+    return Stream(data[:size], tuple(spans), np.array(lengths), np.array(distortions), encoding.embedded)
 
 
 def packed_size(layers: Sequence[Layer]) -> int:

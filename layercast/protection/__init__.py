@@ -7,7 +7,8 @@ from layercast.protection.collector import MAX_STREAMS, Collector
 from layercast.protection.counts import Counts
 from layercast.protection.key import Key, KeyedBudget
 from layercast.protection.packet import MAX_PACKET_SIZE, MAX_PACKETS, Packet
-from layercast.protection.schemes import find_scheme
+from layercast.protection.plugged import PluggedScheme, has_own_packets
+from layercast.protection.schemes import find_scheme, quickest_like
 from layercast.protection.transmission import Transmission
 from layercast.protection.warming import warm_up
 
@@ -20,10 +21,13 @@ __all__ = [
     "Key",
     "KeyedBudget",
     "Packet",
+    "PluggedScheme",
     "ReedSolomon",
     "Transmission",
     "find_scheme",
+    "has_own_packets",
     "most_bytes",
+    "quickest_like",
     "remedy",
     "warm_up",
 ]

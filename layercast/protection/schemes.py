@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from layercast.core.channel import Condition
-from layercast.core.errors import unknown_name
+from layercast.core.plugins import find_plugin
 from layercast.core.scheme import Budget, Goal, Scheme
 from layercast.core.stream import Stream
 from layercast.protection.allocation import LayoutAllocation
@@ -89,8 +89,12 @@ _SCHEMES = {
 
 
 def find_scheme(scheme: str | Scheme) -> Scheme:
-    if isinstance(scheme, Scheme):
-        return scheme
-    if not isinstance(scheme, str) or scheme not in _SCHEMES:
-        raise unknown_name("scheme", scheme, _SCHEMES)
-    return _SCHEMES[scheme]
+    if isinstance(scheme, str) and scheme in _SCHEMES:
+        return _SCHEMES[scheme]
+    plugin: Scheme = find_plugin(scheme, "scheme", built_in=_SCHEMES)
+    return plugin
+
+
+def quickest_like(scheme: Scheme) -> Scheme:
+    """For trying many sizes of a file that must arrive whole, where no code does better than `equal`."""
+    return _SCHEMES["equal"] if isinstance(scheme, BuiltInScheme) and scheme.has_parity else scheme

@@ -10,7 +10,7 @@ from layercast.core.channel import ChannelModel, Condition
 from layercast.core.errors import BudgetError, InputError, check_count, unknown_name
 from layercast.core.modes import MODULATIONS, PLAIN_MODULATION
 from layercast.core.presets import find_preset
-from layercast.core.scheme import Budget, Goal, InnerFamily, Scheme, SchemeName
+from layercast.core.scheme import Budget, Goal, InnerFamily, Scheme
 from layercast.protection import MAX_PACKET_SIZE, MAX_PACKETS
 
 DEFAULT_PACKET_SIZE = 256
@@ -26,7 +26,7 @@ class SendOptions:
     airtime: str | float | None = None
     bandwidth_ratio: str | float | Fraction | None = None
     expect: str | ChannelModel = "loss:0.1"
-    scheme: SchemeName | Scheme = "auto"
+    scheme: str | Scheme = "auto"
     goal: Goal = "progress"
     preset: str | None = None
     inner: InnerFamily = "auto"

@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Iterator
 from dataclasses import fields
-from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -12,8 +11,17 @@ from layercast.codec import StreamEncoder
 from layercast.codec.options import CodecOptions
 from layercast.core.errors import InputError, check_count, unknown_name
 from layercast.core.stream import StreamSource
-from layercast.protection import Collector, Key, KeyedBudget, Transmission, find_scheme, remedy
-from layercast.sender.fitting import fit
+from layercast.protection import (
+    Collector,
+    Key,
+    KeyedBudget,
+    PluggedScheme,
+    Transmission,
+    find_scheme,
+    has_own_packets,
+    remedy,
+)
+from layercast.sender.fitting import Planner, fit
 from layercast.sender.options import SendOptions
 
 DEFAULT_BITS_A_PIXEL = 0.75
@@ -41,6 +49,10 @@ class Sender:
         options = SendOptions.taken_from(keywords)
         scheme, conditions = find_scheme(options.scheme), options.conditions()
         shared, encoder = Key.optional(key), _encoder(image, keywords)
+        self.plugins: tuple[object, ...] = getattr(encoder, "plugins", ())
+        """Those that a `Receiver` needs for these packets."""
+        if has_own_packets(scheme):
+            self.plugins, scheme = (*self.plugins, scheme), PluggedScheme(scheme)
         pixels = encoder.shape[0] * encoder.shape[1]
         default_size = pixels * DEFAULT_BITS_A_PIXEL / 8
         if isinstance(encoder, StreamEncoder) and encoder.options.lossless and not options.has_budget:
@@ -48,12 +60,10 @@ class Sender:
         budget = options.budget(pixels, conditions, int(default_size))
         if shared is not None:
             budget = KeyedBudget(**vars(budget), key=shared)
-        self.stream, self._allocation = fit(
-            encoder, budget, partial(scheme.allocate, conditions=conditions, goal=options.goal)
-        )
+        self.stream, self._allocation = fit(encoder, budget, Planner(scheme, conditions, options.goal))
         self.plan = self._allocation.forecast(self.stream)
         self._packets = self._allocation.packets(self.stream)
-        if shared is not None and not isinstance(options.scheme, str):
+        if shared is not None:
             _check_tagged(self._packets[0], shared)
 
         self.obstacle: str | None = None
