@@ -18,8 +18,11 @@ from layercast.channel import parse_channel
 from layercast.codec import CodecOptions, StreamEncoder
 from layercast.core.scheme import Budget
 from layercast.protection import find_scheme
-from layercast.sims.scores import Tally, decibels, squared_error
-from layercast.sims.trials import Experiment, trial_generator
+from layercast.sims.estimates import estimate
+from layercast.sims.judge import Judge
+from layercast.sims.scores import decibels, squared_error
+from layercast.sims.tally import Tally
+from layercast.sims.trials import receive_all, survivors, trial_generator
 
 CHANNELS = ("loss:0.1", "loss:0..0.5", "burst:loss=0.1,length=4", "bits:0..2e-2+loss:0.05")
 PLANS = (
@@ -39,10 +42,10 @@ def row(*cells):
 
 
 def scores(image, number, packets, channel, trials):
-    experiment = Experiment(image, packets, parse_channel(channel))
-    return sum(
-        (experiment.trial(trial_generator(0, number, trial)) for trial in range(trials)), Tally()
-    ).scores()
+    judge, model = Judge(image), parse_channel(channel)
+    arrivals = (survivors(packets, model, trial_generator(0, number, trial)) for trial in range(trials))
+    tally = Tally.of(judge.measures(receive_all(frames).pieces()) for frames in arrivals)
+    return {name: score.value for name, score in estimate([(tally, {})]).items()}
 
 
 def senders(images, **options):

@@ -25,6 +25,8 @@ COMMANDS = {
     "channel": "Pass packets from one link to another through a channel model.",
     "receive": "Collect packets, and improve the picture as they arrive.",
     "simulate": "Score pictures over many trials of a channel.",
+    "sweep": "Compare codecs, schemes and budgets over many channels, from a scenario.",
+    "report": "Turn a sweep's results into one HTML page, and plots as PNG and PDF.",
 }
 
 

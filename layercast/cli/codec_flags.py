@@ -21,7 +21,7 @@ class CodecFlags:
     """Only those that pay (auto, the default), none, a count to segment into, or a mask or label image."""
 
     box: Annotated[list[str] | None, Parameter(metavar="X,Y,W,H", allow_leading_hyphen=True)] = None
-    """A rectangle as a region. Repeat it for more; they are numbered 1, 2 and so on."""
+    """A rectangle as a region, in pixels or %. Repeat it for more; they are numbered 1, 2 and so on."""
 
     priority: Annotated[list[str] | None, Parameter(metavar="LABEL=WEIGHT", json_list=False)] = None
     """The weight on a region's squared error, as in 1=16. It is 1 if not given; 0 means never sent."""
@@ -71,7 +71,7 @@ class CodecFlags:
         if isinstance(regions, int):
             regions = segment(image, regions)
         beneath = regions if isinstance(regions, np.ndarray) else np.zeros(image.shape[:2], np.int32)
-        return draw_boxes(beneath, map(Box.parse, self.box))
+        return draw_boxes(beneath, (Box.parse(text, image.shape) for text in self.box))
 
     def _priority(self) -> dict[int, float] | None:
         weights = {}

@@ -12,6 +12,7 @@ from rich.live import Live
 from rich.text import Text
 
 from layercast.core.errors import Error
+from layercast.core.text import printable
 
 NOTE = "note: "
 SECONDS_BETWEEN_LINES = 1.0
@@ -27,11 +28,6 @@ class NothingToShowError(Error):
     def __init__(self, message: str, report: Mapping[str, Any]) -> None:
         super().__init__(message)
         self.report = report
-
-
-def printable(text: object) -> str:
-    """One line, in which a file's name cannot steer the terminal."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in str(text))
 
 
 def say(message: str) -> None:

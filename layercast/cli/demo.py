@@ -15,7 +15,7 @@ from rich.text import Text
 from layercast.channel import parse_channel
 from layercast.cli.codec_flags import CodecFlags
 from layercast.cli.compiling import uses_kernels
-from layercast.cli.console import NOTE, finish, messages, printable, say
+from layercast.cli.console import NOTE, finish, messages, say
 from layercast.cli.flags import Json, Switch, as_arguments, check_apart, check_at_least, parse_rate
 from layercast.cli.send_flags import SendFlags
 from layercast.cli.stopping import run_until_stopped, unless_stopped
@@ -25,6 +25,7 @@ from layercast.codec.options import Outline
 from layercast.core.errors import InputError
 from layercast.core.files import make_folder, read_file, write_file
 from layercast.core.picture import Array
+from layercast.core.text import printable
 from layercast.links import split_capture
 from layercast.links.udp import UdpLink
 from layercast.media import read_image, write_image

@@ -12,7 +12,7 @@ from cyclopts import Parameter
 from layercast import codec, protection
 from layercast.channel import parse_channel
 from layercast.cli.compiling import uses_kernels
-from layercast.cli.console import NothingToShowError, finish, printable, say, status_line
+from layercast.cli.console import NothingToShowError, finish, say, status_line
 from layercast.cli.flags import (
     SOURCE_HELP,
     CaptureFlags,
@@ -29,6 +29,7 @@ from layercast.cli.flags import (
 from layercast.cli.stopping import run_until_stopped, unless_stopped
 from layercast.cli.tables import counts_summary
 from layercast.cli.viewing import ViewAt, announce, is_attended, keep_serving
+from layercast.core.text import printable
 from layercast.links import FileLink, parse_link
 from layercast.receiver import Counts, Receiver
 from layercast.receiver.gallery import Gallery, Saved

@@ -6,8 +6,8 @@ from rich import box
 from rich.table import Column, Table
 from rich.text import Text
 
-from layercast.cli.console import printable
 from layercast.core.scheme import Plan
+from layercast.core.text import printable
 from layercast.protection import Counts
 
 

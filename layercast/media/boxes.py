@@ -21,11 +21,15 @@ class Box(NamedTuple):
     height: int
 
     @classmethod
-    def parse(cls, text: str) -> Self:
+    def parse(cls, text: str, shape: tuple[int, ...]) -> Self:
+        """A number may also be a percentage of the width or height of a picture of this shape."""
         try:
-            return cls(*(round(float(part)) for part in text.split(",")))
-        except (TypeError, ValueError, OverflowError):
-            raise InputError(f"a box is X,Y,W,H in pixels, as in 40,30,200,100, not {text!r}") from None
+            parts = zip(map(str.strip, text.split(",")), (shape[1], shape[0]) * 2, strict=True)
+            return cls(
+                *(round(float(x[:-1]) * side / 100 if x[-1:] == "%" else float(x)) for x, side in parts)
+            )
+        except (ValueError, OverflowError):
+            raise InputError(f"a box is X,Y,W,H in pixels or %, as in 40,30,200,100, not {text!r}") from None
 
     def __str__(self) -> str:
         return ",".join(map(str, self))

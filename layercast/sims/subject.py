@@ -55,7 +55,7 @@ class Experiment(Protocol):
 
 
 class Bench(Protocol):
-    """Holds whatever the experiments on one subject can share. One thread uses it."""
+    """Holds what experiments can share. One thread uses it, always with the same `coding` and `regions`."""
 
     def experiment(self, setup: Setup) -> Experiment: ...
 

@@ -1,14 +1,19 @@
 """Trials: a sender's real packets, through a channel model, into a real receiver."""
 
-import hashlib
 from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from layercast.core.channel import ChannelModel, Frame
-from layercast.core.picture import Array
+from layercast.core.channel import ChannelModel, ChannelRun, Frame
 from layercast.receiver import Receiver
-from layercast.sims.scores import Tally
+
+
+class Passage(NamedTuple):
+    """Frames in order of arrival."""
+
+    times: Sequence[float]
+    frames: Sequence[Frame]
 
 
 def trial_generator(seed: int, picture: int, trial: int) -> np.random.Generator:
@@ -16,31 +21,27 @@ def trial_generator(seed: int, picture: int, trial: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(picture, trial)))
 
 
-def receive_all(frames: Iterable[Frame]) -> Receiver:
-    receiver = Receiver()
+def receive_all(frames: Iterable[Frame], plugins: Sequence[Any] = ()) -> Receiver:
+    receiver = Receiver(plugins=plugins)
     for frame in frames:
         receiver.feed(frame)
     return receiver
 
 
-class Experiment:
-    """One transmission of one picture, to be tried over a channel many times."""
-
-    def __init__(self, original: Array, packets: Sequence[bytes], model: ChannelModel) -> None:
-        self._original, self._packets, self._model = original, packets, model
-        self._outcomes: dict[bytes, Tally] = {}
-
-    def trial(self, rng: np.random.Generator) -> Tally:
-        run = self._model.start(rng)
-        receiver = receive_all(arrival.frame for arrival in run.carry(self._packets) + run.flush())
-        # The same bytes give the same picture, and decoding it is most of a trial's work.
-        if (outcome := _fingerprint(receiver)) not in self._outcomes:
-            self._outcomes[outcome] = Tally.of_trial(self._original, receiver.picture())
-        return self._outcomes[outcome]
+def survivors(packets: Sequence[bytes], model: ChannelModel, rng: np.random.Generator) -> list[Frame]:
+    run = model.start(rng)
+    return [arrival.frame for arrival in [*run.carry(packets), *run.flush()]]
 
 
-def _fingerprint(receiver: Receiver) -> bytes:
-    digest = hashlib.sha256()
-    for offset, data in receiver.pieces():
-        digest.update(b"%d %d " % (offset, len(data)) + data)
-    return digest.digest()
+def timed_passage(
+    packets: Sequence[bytes], run: ChannelRun, ends: Sequence[float], unit: float = 1
+) -> Passage:
+    """Packets finish leaving at `ends`. Time counts `unit` seconds."""
+    arrivals = [
+        (end, each) for end, packet in zip(ends, packets, strict=True) for each in run.carry([packet])
+    ]
+    arrivals += [(ends[-1], each) for each in run.flush()]
+    timed = sorted(
+        ((end + delay / unit, frame) for end, (frame, delay) in arrivals), key=lambda pair: pair[0]
+    )
+    return Passage([time for time, _ in timed], [frame for _, frame in timed])

@@ -12,6 +12,7 @@ BLANK = np.zeros((10, 20), np.uint8)
     [
         ("2,3,5,4", (3, 7), (2, 7), False),
         ("7, 7, -5, -4", (3, 7), (2, 7), False),
+        ("25%,20%,50%,3", (2, 5), (5, 15), False),
         ("-4,-1,6,3", (0, 2), (0, 2), True),
         ("15,8,100,100", (8, 10), (15, 20), True),
     ],
@@ -19,7 +20,7 @@ BLANK = np.zeros((10, 20), np.uint8)
 def test_a_box_is_clipped_and_never_wraps(text, rows, columns, clipped, caplog):
     expected = BLANK.copy()
     expected[slice(*rows), slice(*columns)] = 1
-    assert np.array_equal(draw_boxes(BLANK, [Box.parse(text)]), expected)
+    assert np.array_equal(draw_boxes(BLANK, [Box.parse(text, BLANK.shape)]), expected)
     assert ("clipped" in caplog.text) == clipped
 
 
@@ -31,4 +32,4 @@ def test_boxes_are_numbered_on_from_the_labels_beneath():
 @pytest.mark.parametrize("text", ["1,2,3", "a,b,c,d", "0,0,inf,1", "-9,-9,5,5", "30,0,5,5", "1,1,0,5"])
 def test_a_senseless_box_is_refused(text):
     with pytest.raises(lc.InputError, match=text):
-        draw_boxes(BLANK, [Box.parse(text)])
+        draw_boxes(BLANK, [Box.parse(text, BLANK.shape)])

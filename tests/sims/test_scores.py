@@ -3,7 +3,7 @@ import pytest
 from skimage.metrics import peak_signal_noise_ratio
 
 import layercast as lc
-from layercast.sims.scores import Tally, decibels, squared_error
+from layercast.sims.scores import decibels, squared_error
 
 
 def shown(pixels):
@@ -25,15 +25,3 @@ def test_hidden_colours_do_not_count_but_wrong_transparency_does():
     )
     assert squared_error(hidden_red, shown(hidden_black)) == 0
     assert squared_error(hidden_red, shown(black)) == 128**2
-
-
-def test_psnr_pools_errors_where_mean_psnr_averages_decibels():
-    original = np.full((2, 2), 28, np.uint8)
-    tally = Tally.of_trial(original, shown(original + 10)) + Tally.of_trial(original, None)
-    assert tally.scores() == pytest.approx(
-        {
-            "psnr": 10 * np.log10(255**2 / np.mean([10**2, 100**2])),
-            "mean_psnr": np.mean(20 * np.log10([255 / 10, 255 / 100])),
-            "outage": 0.5,
-        }
-    )

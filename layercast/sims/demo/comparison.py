@@ -3,27 +3,24 @@
 import logging
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from threading import Lock
 from typing import Any
 
 import numpy as np
 
-from layercast.codec import StreamEncoder
 from layercast.codec.options import CodecOptions
 from layercast.core.channel import ChannelModel, Frame
 from layercast.core.errors import InputError
 from layercast.core.picture import Array, Picture
-from layercast.core.stream import Stream
 from layercast.sender import Sender
 from layercast.sims.demo.timeline import Curve, pictures_at, quality_curve, replay
+from layercast.sims.shared_encoder import SharedEncoder
 from layercast.sims.trials import receive_all
 
 log = logging.getLogger(__name__)
 
 TILES = 6
 CURVE_POINTS = 32
-STREAMS_KEPT = 8
 
 
 @dataclass(frozen=True)
@@ -37,18 +34,6 @@ class Story:
     arrived: Collection[int]
     interval: float
     """Seconds from one packet to the next."""
-
-
-class SharedEncoder(StreamEncoder):
-    """Every sender starts from a stream of the whole budget, which is made once for them all."""
-
-    def __init__(self, original: Array, options: CodecOptions) -> None:
-        super().__init__(original, options)
-        self._remembered, self._encoding = lru_cache(STREAMS_KEPT)(super().stream), Lock()
-
-    def stream(self, size: int | None) -> Stream:
-        with self._encoding:
-            return self._remembered(size)
 
 
 class Comparison:

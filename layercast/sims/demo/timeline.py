@@ -2,35 +2,26 @@
 
 from bisect import bisect_right
 from collections.abc import Collection, Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from layercast.core.channel import ChannelModel, Frame
+from layercast.core.channel import ChannelModel
 from layercast.core.picture import Array, Picture
 from layercast.receiver import Receiver
 from layercast.sims.scores import decibels, squared_error
+from layercast.sims.trials import Passage, timed_passage
 
 Curve = dict[int, float | None]
 """PSNR by packets sent; None while there is no picture."""
 
 
-class Passage(NamedTuple):
-    """Frames in order of arrival. Time counts packets sent, so the first packet arrives at 1."""
-
-    times: Sequence[float]
-    frames: Sequence[Frame]
-
-
 def replay(packets: Sequence[bytes], model: ChannelModel, seed: int, interval: float) -> Passage:
-    """What `layercast channel --seed` does to packets that are sent `interval` seconds apart."""
+    """What `layercast channel --seed` does to packets that are sent `interval` seconds apart.
+
+    Time counts packets sent, so the first packet arrives at 1.
+    """
     run = model.start(np.random.default_rng(seed))
-    arrivals = [(sent, arrival) for sent, packet in enumerate(packets, 1) for arrival in run.carry([packet])]
-    arrivals += [(len(packets), arrival) for arrival in run.flush()]
-    timed = sorted(
-        ((sent + delay / interval, frame) for sent, (frame, delay) in arrivals), key=lambda pair: pair[0]
-    )
-    return Passage([time for time, _ in timed], [frame for _, frame in timed])
+    return timed_passage(packets, run, range(1, len(packets) + 1), interval)
 
 
 def pictures_at(passage: Passage, stops: Collection[int]) -> Iterator[tuple[int, Picture | None]]:

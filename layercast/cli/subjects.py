@@ -1,0 +1,91 @@
+"""What `simulate` and `sweep` send: files as subjects, and flags as setups."""
+
+import glob
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from cyclopts import Parameter
+
+from layercast.channel import parse_channel
+from layercast.cli.codec_flags import CodecFlags
+from layercast.cli.flags import parse_rate
+from layercast.cli.send_flags import SendFlags
+from layercast.codec import CodecOptions, StreamEncoder, segment
+from layercast.core.errors import InputError
+from layercast.core.files import read_file
+from layercast.core.picture import Array
+from layercast.media import decode_image, find_pictures
+from layercast.protection import find_scheme
+from layercast.sims.stills import Still
+from layercast.sims.subject import Setup, Subject
+
+SAMPLE_PICTURES = ("astronaut.png", "coffee.png", "chelsea.png")
+STEM = "{stem}"
+
+
+@Parameter(name="*")
+@dataclass(frozen=True)
+class TrialFlags:
+    """Their names are also the keys of a scenario."""
+
+    rate: Annotated[str | None, Parameter(metavar="BITS")] = None
+    """The link's bits a second, or a modem's symbols, for times. If not given: the preset's, or 9600."""
+
+    sending: SendFlags = SendFlags()
+    coding: CodecFlags = CodecFlags()
+
+
+def find_sources(paths: Iterable[Path]) -> list[Path]:
+    """Files, folders, and patterns such as photos/*.jpg. Each file comes once."""
+    return list(dict.fromkeys(find_pictures(match for path in paths for match in _matches(path))))
+
+
+def sample_pictures() -> list[Path]:
+    return [Path(str(files("skimage") / "data" / name)) for name in SAMPLE_PICTURES]
+
+
+def load(path: Path) -> tuple[Subject, Callable[[TrialFlags], Setup]]:
+    """A file's subject, and a function that checks flags against it."""
+    contents = read_file(path)
+    image = decode_image(contents, path.name)
+    codings: dict[str, dict[str, Any]] = {}
+
+    def setup_for(flags: TrialFlags) -> Setup:
+        if (name := repr(flags.coding)) not in codings:
+            codings[name] = _coding(flags.coding, image, path)
+        regions = codings[name]["regions"]
+        labels = regions if isinstance(regions, np.ndarray) else None
+        return Setup(_sending(flags.sending, image), codings[name], labels, parse_rate(flags.rate))
+
+    return Still(path.name, contents), setup_for
+
+
+def _matches(path: Path) -> Sequence[Path]:
+    if path.exists() or "*" not in str(path):
+        return [path]
+    if not (found := sorted(glob.glob(glob.escape(str(path)).replace("[*]", "*")))):  # noqa: PTH207
+        raise InputError(f"no file matches {path}")
+    return list(map(Path, found))
+
+
+def _sending(flags: SendFlags, image: Array) -> dict[str, Any]:
+    """Plug-ins and traces are loaded here, since a worker may not have their files."""
+    keywords = flags.keywords(image) | {"scheme": find_scheme(flags.scheme)}
+    if flags.expect:
+        keywords["expect"] = parse_channel(flags.expect)
+    return keywords
+
+
+def _coding(flags: CodecFlags, image: Array, path: Path) -> dict[str, Any]:
+    if flags.regions:
+        flags = replace(flags, regions=flags.regions.replace(STEM, path.stem))
+    options = CodecOptions(**flags.keywords(image))
+    if isinstance(options.regions, int):
+        options = replace(options, regions=segment(image, options.regions))
+    if options.priority:
+        StreamEncoder(image, options)  # It refuses a priority for a label that is not there.
+    return dict(vars(options))
