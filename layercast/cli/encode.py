@@ -10,6 +10,7 @@ from layercast.cli.codec_flags import CodecFlags
 from layercast.cli.compiling import uses_kernels
 from layercast.cli.console import finish, say
 from layercast.cli.flags import Json, check_apart, size_in_bytes
+from layercast.codec.jpeg2000.files import SUFFIXES, encode_file
 from layercast.core.files import check_writable, write_file
 from layercast.media import read_image
 
@@ -28,14 +29,18 @@ def encode(
     """
     Args:
         source: The picture.
-        output: The stream to write, such as photo.lyc.
+        output: The stream to write, such as photo.lyc; or photo.jp2 or photo.j2k for JPEG 2000.
         size: The most bytes that the stream may take. With no budget it runs to its finest layer.
         bpp: The same in bits a pixel.
     """
     check_writable(output)
     check_apart(source, output)
     image = read_image(source)
-    data = codec.encode(image, size_in_bytes(size, bpp, image.shape), **coding.keywords(image))
+    size, options = size_in_bytes(size, bpp, image.shape), coding.keywords(image)
+    if (suffix := output.suffix.lower()) in SUFFIXES:
+        data = encode_file(image, size, suffix, **options)
+    else:
+        data = codec.encode(image, size, **options)
     write_file(output, data)
     height, width = image.shape[:2]
     rate = 8 * len(data) / (height * width)

@@ -14,7 +14,7 @@ from layercast.cli.console import finish
 from layercast.cli.flags import CaptureFlags, Json, Plugins
 from layercast.cli.tables import counts_summary, facts_table, plan_summary, plan_table
 from layercast.codec import describe
-from layercast.codec.api import CODESTREAM_START
+from layercast.codec.api import JPEG2000_STARTS
 from layercast.core.channel import Frame
 from layercast.core.errors import FormatError, InputError
 from layercast.core.files import read_file
@@ -48,7 +48,7 @@ def info(
     """
     data, allowed = read_file(source), find_plugins(plugins or ())
     try:
-        if data.startswith((MAGIC, CODESTREAM_START)) and not capture.raw:
+        if data.startswith((MAGIC, *JPEG2000_STARTS)) and not capture.raw:
             report = describe(data, allowed)
             shown: list[RenderableType] = [facts_table(report)]
         else:

@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 
 from layercast.codec.catalogue import Kind
 from layercast.codec.decoder import NativeDecoder
+from layercast.codec.jpeg2000.boxes import SIGNATURE
+from layercast.codec.jpeg2000.markers import SIZ, SOC
 from layercast.codec.options import CodecOptions
 from layercast.codec.shapes import decode_shapes, encode_shapes
 from layercast.codec.streams import StreamEncoder, checked_size, decoder_for
@@ -18,8 +20,8 @@ from layercast.core.plugins import find_plugins
 from layercast.core.source import Encoding, SourceDecoder
 from layercast.core.stream import PREAMBLE_SIZE, Piece, pack, unpack
 
-CODESTREAM_START = b"\xff\x4f\xff\x51"
-"""The markers with which a bare JPEG 2000 codestream opens."""
+JPEG2000_STARTS = (SOC + SIZ, SIGNATURE)
+"""How a bare codestream opens, and how a .jp2 file does."""
 
 
 def encode(image: ArrayLike, size: int | None = None, **options: Any) -> bytes:
@@ -131,7 +133,7 @@ def warm_up() -> None:
 def _unpacked(data: bytes) -> tuple[int, dict[int, bytes]]:
     if not isinstance(data, bytes | bytearray | memoryview):
         raise InputError(f"a stream must be bytes, not {type(data).__name__}")
-    if data[: len(CODESTREAM_START)] == CODESTREAM_START:
+    if bytes(data[: len(SIGNATURE)]).startswith(JPEG2000_STARTS):
         return Kind.JPEG2000, {ROOT_CHAIN: bytes(data)}
     unpacked = unpack([Piece(0, bytes(data))])
     if unpacked is None:

@@ -19,6 +19,7 @@ class Kind(IntEnum):
     GROUP = 2
     CLIP = 3
     JPEG2000 = 4
+    SCALED = 5
     JPEG = 6
     WEBP = 7
     AVIF = 8
@@ -34,11 +35,13 @@ class Entry(NamedTuple):
     """Those that it honours. Any other is refused unless it has its default."""
 
 
-_REGIONS = ("regions", "priority", "outline", "outline_levels", "split", "transform")
+_OUTLINES = ("regions", "priority", "outline", "outline_levels")
+_CODING = ("order", "weighting", "levels", "lossless")
 
 ENCODERS = {
-    "native": Entry(
-        "encoder:NativeEncoder", Kind.PICTURE, (*_REGIONS, "order", "weighting", "levels", "lossless")
+    "native": Entry("encoder:NativeEncoder", Kind.PICTURE, (*_OUTLINES, "split", "transform", *_CODING)),
+    "jpeg2000": Entry(
+        "jpeg2000.methods:make_encoder", Kind.JPEG2000, (*_OUTLINES, *_CODING, "roi", "roi_shift")
     ),
     "openjpeg": Entry("baselines.openjpeg:OpenJpegEncoder", Kind.JPEG2000),
     "avif": Entry("baselines.avif:AvifEncoder", Kind.AVIF),
@@ -49,6 +52,7 @@ ENCODERS = {
 DECODERS = {
     Kind.PICTURE: "decoder:NativeDecoder",
     Kind.JPEG2000: "jpeg2000.decoder:Jpeg2000Decoder",
+    Kind.SCALED: "jpeg2000.scaling:ScalingDecoder",
     Kind.JPEG: "baselines.jpeg:JpegDecoder",
     Kind.WEBP: "baselines.webp:WebpDecoder",
     Kind.AVIF: "baselines.avif:AvifDecoder",

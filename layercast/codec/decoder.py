@@ -5,12 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from layercast.codec.header import Header
+from layercast.codec.outline.stages import Outline
 from layercast.codec.pixels import reduced
 from layercast.codec.regions.labels import label_map
 from layercast.codec.regions.partition import cuts_of, ownership_of, whole_picture
 from layercast.codec.regions.receiving import RegionReader
-from layercast.codec.regions.table import FIRST_PICTURE_CHAIN, OUTLINE_CHAIN
+from layercast.codec.regions.table import FIRST_PICTURE_CHAIN, OUTLINE_CHAIN, RegionTable
 from layercast.codec.subbands.decoding import SubbandDecoder
+from layercast.codec.subbands.store import Ownership
 from layercast.core.errors import check_scale
 from layercast.core.layer import ROOT_CHAIN
 from layercast.core.picture import Picture
@@ -36,11 +38,14 @@ class NativeDecoder:
         self.regions.update(root, chains.get(OUTLINE_CHAIN, b""))
         if self.regions.known and self.regions.root_is_whole:
             self._subbands = self._subbands or SubbandDecoder(
-                header, ownership_of(header, *self.regions.known)
+                header, self._ownership(header, *self.regions.known)
             )
             self._subbands.update(
                 {chain: data for chain, data in chains.items() if chain >= FIRST_PICTURE_CHAIN}
             )
+
+    def _ownership(self, header: Header, table: RegionTable, outline: Outline) -> Ownership:
+        return ownership_of(header, table, outline)
 
     def finish(self) -> None:
         """Promise that no update follows, which frees memory."""

@@ -70,6 +70,8 @@ class _RegionRecipes:
         # Nobody asked for regions that were found for their own sake, so they can share one chain.
         self._chains = assign_chains(regions, 1 if scene.is_optional else USUAL_CHAINS)
         self._root_stages, self._exact_stages = stages_to_own(self._tracing, self._chains), levels + 1
+        if options.roi == "scaling":  # As in JPEG 2000: one transform, and a mask from the exact shape.
+            self._split, self._root_stages = "never", self._exact_stages
         self._least_stages = self._exact_stages if options.outline == "exact" else self._root_stages
 
     def cut(self, size: int | None) -> Iterator[Recipe]:

@@ -2,7 +2,6 @@
 
 import struct
 
-from layercast.codec.jpeg2000.markers import MainHeader
 from layercast.core.errors import FormatError
 
 SIGNATURE = b"\0\0\0\x0cjP  \r\n\x87\n"
@@ -15,11 +14,10 @@ SRGB, GREY = 16, 17
 COLOUR, OPACITY = 0, 1
 
 
-def opening_boxes(header: MainHeader) -> bytes:
+def opening_boxes(height: int, width: int, components: int, bits: int) -> bytes:
     """All that goes before the codestream's box."""
-    height, width, components = header.tile[:3]
     colours = 3 if components >= 3 else 1
-    boxes = _box(b"ihdr", struct.pack(">IIHBBBB", height, width, components, header.bits - 1, 7, 0, 0))
+    boxes = _box(b"ihdr", struct.pack(">IIHBBBB", height, width, components, bits - 1, 7, 0, 0))
     boxes += _box(b"colr", struct.pack(">BBBI", 1, 0, 0, SRGB if colours == 3 else GREY))
     if components > colours:
         channels = [*((each, COLOUR, each + 1) for each in range(colours)), (colours, OPACITY, 0)]

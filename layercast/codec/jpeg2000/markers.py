@@ -46,7 +46,11 @@ class MainHeader(NamedTuple):
     """Whether the packets are laid out as ours are: one tile, by layer, and no further options."""
 
 
-def main_header(tile: Tile, bits: int, quantisation: Quantisation, shift: int, layers: int) -> bytes:
+def main_header(
+    tile: Tile, bits: int, quantisations: Sequence[Quantisation], shift: int, layers: int
+) -> bytes:
+    """There is a quantisation for each component. The first is the default."""
+    quantisation = quantisations[0]
     frame = tile.width, tile.height, 0, 0
     blocks = (side.bit_length() - 1 - BLOCK_SIDE_OFFSET for side in (tile.block_width, tile.block_height))
     coding = 0, BY_LAYER, layers, tile.components >= 3, tile.levels, *blocks, 0, quantisation.mantissa is None
@@ -56,6 +60,11 @@ def main_header(tile: Tile, bits: int, quantisation: Quantisation, shift: int, l
         ),
         _segment(COD, CODING.pack(*coding)),
         _segment(QCD, _steps(quantisation)),
+        *(
+            _segment(QCC, bytes([component]) + _steps(own))
+            for component, own in enumerate(quantisations)
+            if own != quantisation
+        ),
         *(_segment(RGN, bytes([component, 0, shift])) for component in range(tile.components) if shift),
     ]
     return SOC + b"".join(segments)
