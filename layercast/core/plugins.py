@@ -5,7 +5,8 @@ Loading runs the user's code, so only names that the user gave come here, never 
 
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from difflib import get_close_matches
 from functools import reduce
 from hashlib import blake2b
 from importlib import import_module
@@ -29,7 +30,7 @@ METHODS: dict[Role, tuple[tuple[str, ...], ...]] = {
 """The ways to meet each contract."""
 
 
-def load_plugin(name: str, *roles: Role, built_in: Iterable[str] = ()) -> Any:
+def load_plugin(name: str, *roles: Role, built_in: Collection[str] = ()) -> Any:
     """The class or object that a name stands for. `built_in` names are offered if it stands for nothing."""
     reference, installed = name, {}
     if not REFERENCE.fullmatch(name):
@@ -42,8 +43,9 @@ def load_plugin(name: str, *roles: Role, built_in: Iterable[str] = ()) -> Any:
     except Exception as error:  # The user's module may raise anything.
         raise InputError(f"the plug-in {name!r} cannot be loaded: {error!r}") from error
     if module is None:
-        hint = unknown_name(" or ".join(roles), name, built_in) if built_in else f"unknown plug-in {name!r}"
-        raise InputError(f"{hint}; there is no module {parts['home']!r}")
+        if get_close_matches(parts["home"], built_in):  # Such as trase:losses.txt.
+            raise unknown_name(" or ".join(roles), parts["home"], built_in)
+        raise InputError(f"the plug-in {name!r} cannot be loaded: there is no module {parts['home']!r}")
     try:
         return reduce(getattr, parts["path"].split("."), module)
     except AttributeError:
@@ -51,7 +53,7 @@ def load_plugin(name: str, *roles: Role, built_in: Iterable[str] = ()) -> Any:
         raise unknown_name(f"object in {parts['home']},", parts["path"], public) from None
 
 
-def find_plugin(given: object, *roles: Role, built_in: Iterable[str] = ()) -> Any:
+def find_plugin(given: object, *roles: Role, built_in: Collection[str] = ()) -> Any:
     """An object that plays one of the roles, from a name, a class or the object itself."""
     plugin = load_plugin(given, *roles, built_in=built_in) if isinstance(given, str) else given
     check_role(plugin, *roles)

@@ -4,7 +4,7 @@ Any prefix can be read, and a stream of several chains can also be read past a h
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
@@ -48,6 +48,10 @@ class Stream:
         """The weighted mean squared error left by a prefix, on a scale where white is 255."""
         return np.asarray(np.interp(np.asarray(length), self.lengths, self.distortions))
 
+    def cut(self, size: int) -> "Stream":
+        spans = (span._replace(end=min(span.end, size)) for span in self.spans if span.start < size)
+        return replace(self, data=self.data[:size], spans=tuple(spans))
+
 
 @runtime_checkable
 class StreamSource(Protocol):
@@ -65,17 +69,17 @@ def pack(kind: int, encoding: Encoding, size: int | None = None) -> Stream:
     """Lay out the layers in order, and cut the result to at most `size` bytes."""
     layers = encoding.layers
     data, ends = _lay_out(kind, layers)
-    size = len(data) if size is None else min(size, len(data))
+    size = len(data) if size is None else size
     spans, lengths, distortions = [], [0.0], [encoding.blank_distortion]
     for layer, start, end in zip(layers, [0, *ends], ends, strict=False):
         if start >= size:
             break
-        spans.append(Span(layer.label, layer.chain, start, min(end, size)))
+        spans.append(Span(layer.label, layer.chain, start, end))
         before, stretch = distortions[-1], (end - start) / len(layer.data)
         for length, gain in (*layer.gains, (len(layer.data), layer.gain)):
             lengths.append(start + length * stretch)
             distortions.append(max(before - gain, 0.0))
-    return Stream(data[:size], tuple(spans), np.array(lengths), np.array(distortions), encoding.embedded)
+    return Stream(data, tuple(spans), np.array(lengths), np.array(distortions), encoding.embedded).cut(size)
 
 
 def packed_size(layers: Sequence[Layer]) -> int:

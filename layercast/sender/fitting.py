@@ -13,6 +13,10 @@ from layercast.core.stream import Stream, StreamSource
 from layercast.protection import most_bytes, quickest_like
 from layercast.sender.sizing import promising_sizes
 
+GROWTHS = (1.3, 1.7, 2.2)
+
+Fitted = tuple[Stream, Allocation]
+
 
 @dataclass(frozen=True)
 class Planner:
@@ -30,7 +34,7 @@ class Planner:
         )
 
 
-def fit(encoder: StreamSource, budget: Budget, planner: Planner) -> tuple[Stream, Allocation]:
+def fit(encoder: StreamSource, budget: Budget, planner: Planner) -> Fitted:
     if fitted := _try_fitting(encoder, budget, planner):
         return fitted
 
@@ -48,22 +52,43 @@ def fit(encoder: StreamSource, budget: Budget, planner: Planner) -> tuple[Stream
     )
 
 
-def _try_fitting(encoder: StreamSource, budget: Budget, planner: Planner) -> tuple[Stream, Allocation] | None:
-    """A stream made for its size beats a longer one cut short. None if the codec cannot make it so short."""
-    if (stream := _try_encoding(encoder, most_bytes(budget))) is None:
+def _try_fitting(encoder: StreamSource, budget: Budget, planner: Planner) -> Fitted | None:
+    """None if the codec cannot make a stream short enough."""
+    if (largest := _try_encoding(encoder, most_bytes(budget))) is None:
         return None
-    if not stream.embedded:
-        made = (_try_encoding(encoder, size) for size in planner.sizes(stream, budget))
-        stream = next(filter(None, made), stream)
+    if largest.embedded or not (sizes := planner.sizes(largest, budget)):
+        return _shortened(encoder, largest, budget, planner)
+    made = (_try_encoding(encoder, size) for size in sizes)
+    whole = _shortened(encoder, next(filter(None, made), largest), budget, planner)
+    if whole is None or largest.distortion(len(largest.data) // 2) >= largest.distortions[0]:
+        return whole
+    # If its prefixes show, a longer file may do better, with its tail left bare or left out.
+    longer = _streams_between(encoder, len(whole[0].data), largest)
+    stream, allocation = min(whole, *((each, planner.allocate(each, budget)) for each in longer), key=_error)
+    return stream.cut(allocation.capacity), allocation
+
+
+def _shortened(encoder: StreamSource, stream: Stream, budget: Budget, planner: Planner) -> Fitted | None:
+    """A stream made for its size beats a longer one cut short."""
     for _ in range(2):
         allocation, planned_on = planner.allocate(stream, budget), stream
         if allocation.capacity >= len(stream.data):
             break
-        if (stream := _try_encoding(encoder, allocation.capacity)) is None:
+        if (shorter := _try_encoding(encoder, allocation.capacity)) is None:
             return None
-        if _alike(planned_on, stream):
+        if _alike(planned_on, stream := shorter):
             break
     return stream, allocation
+
+
+def _streams_between(encoder: StreamSource, size: int, largest: Stream) -> list[Stream]:
+    sizes = [int(size * growth) for growth in GROWTHS if size * growth < len(largest.data)]
+    return [*map(encoder.stream, sizes), largest]
+
+
+def _error(fitted: Fitted) -> float:
+    stream, allocation = fitted
+    return allocation.forecast(stream).distortion or 0.0
 
 
 def _try_encoding(encoder: StreamSource, size: int) -> Stream | None:

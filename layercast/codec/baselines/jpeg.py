@@ -25,6 +25,7 @@ TABLE_SCALES = np.geomspace(5, 0.02, 200).tolist()
 FULL_COLOUR_BITS = 0.5
 """Bits a pixel from which colour at full resolution is worth a try."""
 
+PARTS = 12
 START_OF_SCAN, END_OF_IMAGE = 0xDA, b"\xff\xd9"
 MARKER = re.compile(rb"\xff[\xc0-\xcf\xda-\xfe]")
 """Those that open a segment. Within a scan, every 0xFF is followed by 0."""
@@ -83,9 +84,13 @@ class _Ladder(LadderEncoder):
                 ImageFile.MAXBLOCK = usual
 
     def marks(self, file: bytes) -> list[Mark]:
+        """A scan runs down the picture, and gains unevenly, so a long one is scored in parts."""
         scans = list(_scans(file))
-        ends = [scans[0].start, *(scan.stop for scan in scans[:-1]), len(file)]
-        return [Mark(end, f"scan {number}" if number else "header") for number, end in enumerate(ends)]
+        marks = [Mark(scans[0].start, "header")]
+        for number, scan in enumerate(scans, 1):
+            ends = np.linspace(scan.start, scan.stop, 2 + PARTS * len(scan) // len(file), dtype=int)
+            marks += [Mark(end, f"scan {number}") for end in ends[1:].tolist()]
+        return marks
 
     def error(self, size: int) -> float:
         shown = decode(self.file(max(size - OVERHEAD, 1)), self.pixels.shape)
