@@ -11,7 +11,7 @@ from layercast.codec.jpeg2000.increments import Codewords, Increment
 from layercast.codec.jpeg2000.packets import Contribution, PacketCoder, Place, WrittenLayer
 
 GROWTH = 1.5
-"""From the end of one layer to the end of the next. More layers cost headers, and fewer make poor prefixes."""
+"""From the end of one layer to the end of the next. More layers cost headers; fewer make poor prefixes."""
 
 LEAST_LAYER = 256
 ENTRY_BYTES = 2

@@ -3,7 +3,6 @@
 from layercast.codec.jpeg2000.encoder import Jpeg2000Encoder
 from layercast.codec.jpeg2000.interest import names_regions
 from layercast.codec.jpeg2000.scaling import ScalingEncoder
-from layercast.codec.jpeg2000.shifting import FRACTION_PLANES
 from layercast.codec.options import CodecOptions
 from layercast.core.errors import InputError, check_count
 from layercast.core.picture import Array
@@ -25,5 +24,5 @@ def make_encoder(pixels: Array, options: CodecOptions) -> SourceEncoder:
                 "roi 'maxshift-like' drops bit planes, so lossless needs 'maxshift' or 'scaling'"
             )
         if options.roi_shift is not None:
-            check_count("with roi 'maxshift-like', roi_shift", options.roi_shift, FRACTION_PLANES + 1)
+            check_count("with roi 'maxshift-like', roi_shift", options.roi_shift, 1)
     return Jpeg2000Encoder(pixels, options)

@@ -45,8 +45,8 @@ def low_shift(options: CodecOptions) -> int:
 
 
 def planes_to_remove(background_planes: int, shift: int) -> int:
-    """Equation 7: how much coarser a subband must be for its background to fit below a low shift."""
-    return max(background_planes + FRACTION_PLANES - shift, 0)
+    """Equation 7. It leaves no room for the fraction bit, so the top plane's few go with the region."""
+    return max(background_planes - shift, 0)
 
 
 def choose_shift(planes: int, background_planes: int, options: CodecOptions) -> int:
@@ -59,7 +59,7 @@ def choose_shift(planes: int, background_planes: int, options: CodecOptions) -> 
             f"roi_shift can be at most {most} here, not {shift}: the picture has {planes} bit planes, and "
             f"OpenJPEG decodes {MOST_PLANES} in all; roi 'scaling' takes any shift"
         )
-    if shift < min(least, most):
+    if options.roi == "maxshift" and shift < min(least, most):
         raise InputError(
             f"maxshift needs a roi_shift of at least {min(least, most)} here, not {shift}: "
             "roi 'maxshift-like' takes a lower one"
