@@ -10,7 +10,7 @@ import numpy as np
 
 from layercast.codec.catalogue import ENCODERS, find_codec
 from layercast.core.errors import InputError, check_count, unknown_name
-from layercast.core.limits import MAX_REGIONS
+from layercast.core.limits import check_region_count
 from layercast.core.picture import Array
 from layercast.core.plugins import plugin_name
 from layercast.core.source import Codec
@@ -61,7 +61,8 @@ class CodecOptions:
         if isinstance(self.regions, str) and self.regions != "auto":
             raise InputError(f"regions must be 'auto', None, a count or a label array, not {self.regions!r}")
         if isinstance(self.regions, Real):
-            check_count("the number of regions", self.regions, 1, MAX_REGIONS)
+            check_count("the number of regions", self.regions, 1)
+            check_region_count(int(self.regions))
         if self.levels is not None:
             check_count("levels", self.levels, 0, MAX_LEVELS)
         if self.outline_levels is not None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from layercast.core.errors import InputError
 from layercast.core.files import AnyPath, read_file
-from layercast.core.limits import MAX_REGIONS
+from layercast.core.limits import REGIONS
 from layercast.core.picture import Array
 from layercast.media.masks import harden, has_soft_edges
 from layercast.media.raster import Raster, read_raster
@@ -112,7 +112,7 @@ def _from_colours(samples: Array, lossy: bool, path: AnyPath) -> Array:
     if lossy or has_soft_edges(contrast):
         return harden(contrast, path)
     used, labels = np.unique(np.where(codes == codes[background], -1, codes), return_inverse=True)
-    if len(used) > MAX_REGIONS:
+    if len(used) > REGIONS.value:
         raise InputError(f"{path} is not a label image: it has {len(used)} colours")
     named = ", ".join(f"#{code:06x} is {label}" for label, code in enumerate(used[1:][:COLOURS_NAMED], 1))
     log.warning("%s: each colour is a region: %s%s", path, named, ", ..." * (len(used) > COLOURS_NAMED + 1))

@@ -6,25 +6,26 @@ from typing import Generic, TypeVar
 
 from layercast.core.channel import Frame
 from layercast.core.errors import check_count
+from layercast.core.limits import PACKETS, STREAMS
 from layercast.core.stream import Piece
 from layercast.protection.counts import Counts
 from layercast.protection.key import Key
-from layercast.protection.packet import Kind, Packet, Reason
+from layercast.protection.packet import Kind, Packet, Reason, lanes_for
 from layercast.protection.transmission import Transmission
 from layercast.protection.unwrapping import Unwrapper
-
-MAX_STREAMS = 16
 
 Held = TypeVar("Held", bound=Transmission)
 
 
 class Collector(Generic[Held]):
     def __init__(
-        self, start: Callable[[Packet], Held], max_streams: int = MAX_STREAMS, key: Key | None = None
+        self, start: Callable[[Packet], Held], max_streams: int | None = None, key: Key | None = None
     ) -> None:
         """`start` makes the holder of a stream from one of its packets. A `key` bars all made without it."""
+        max_streams = STREAMS.value if max_streams is None else max_streams
         check_count("max_streams", max_streams, 1)
         self._start, self._max_streams, self._key = start, max_streams, key
+        self._max_lanes = lanes_for(PACKETS.value)
         self._unwrapper = Unwrapper()
         self._by_identity: dict[tuple[int, ...], Held] = {}
         self._last_heard: dict[Held, int] = {}
@@ -38,7 +39,7 @@ class Collector(Generic[Held]):
         if isinstance(arrival, Reason):
             self._reasons[arrival.value] += 1
             return None
-        if self._key is not None and (objection := self._key.objection(arrival.packet)):
+        if objection := self._objection(arrival.packet):
             self._reasons[objection.value] += 1
             return None
         identity = _identity(arrival.packet)
@@ -68,6 +69,11 @@ class Collector(Generic[Held]):
         """What can be used of the newest stream. Equal pieces give equal pictures."""
         newest = self.newest
         return () if newest is None else newest.pieces()
+
+    def _objection(self, packet: Packet) -> Reason | None:
+        if packet.lanes > self._max_lanes:
+            return Reason.LIMIT
+        return None if self._key is None else self._key.objection(packet)
 
     def _make_room(self) -> None:
         if len(self._last_heard) >= self._max_streams:

@@ -11,7 +11,6 @@ from typing import NamedTuple
 from layercast.protection.codes.erasure import MAX_ROWS
 
 MAX_LANES = 255
-MAX_PACKETS = MAX_LANES * MAX_ROWS
 MAX_PACKET_SIZE = 16_384
 MAX_TRANSMISSION_SIZE = 1 << 27
 TAG_SIZE = 8
@@ -40,6 +39,7 @@ class Reason(StrEnum):
     VERSION = "another format version"
     HEADER = "senseless header"
     MANIFEST = "senseless manifest"
+    LIMIT = "over LAYERCAST_MAX_PACKETS"
     NO_KEY = "sent without a key"
     WRONG_KEY = "wrong key or forged"
 

@@ -12,7 +12,7 @@ from layercast.core.picture import Picture
 from layercast.core.plugins import find_plugins, plays
 from layercast.core.scheme import PacketCollector
 from layercast.core.stream import Piece
-from layercast.protection import MAX_STREAMS, Collector, Counts, Key, Packet, Transmission, has_own_packets
+from layercast.protection import Collector, Counts, Key, Packet, Transmission, has_own_packets
 from layercast.protection.packet import Kind
 
 _log = logging.getLogger(__name__)
@@ -85,7 +85,7 @@ class Receiver(Collector[Reception]):
 
     def __init__(
         self,
-        max_streams: int = MAX_STREAMS,
+        max_streams: int | None = None,
         *,
         key: str | bytes | None = None,
         plugins: Iterable[object] = (),

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from layercast.core.errors import BudgetError
 from layercast.core.scheme import Allocation, Budget, Goal, Scheme
 from layercast.core.stream import Stream, StreamSource
 from layercast.protection import most_bytes, quickest_like
-from layercast.sender.sizing import promising_sizes
+from layercast.sender.sizing import best_sized
 
 GROWTHS = (1.3, 1.7, 2.2)
 
@@ -27,11 +28,8 @@ class Planner:
     def allocate(self, stream: Stream, budget: Budget) -> Allocation:
         return self.scheme.allocate(stream, budget, self.conditions, self.goal)
 
-    def sizes(self, largest: Stream, budget: Budget) -> list[int]:
-        quick = quickest_like(self.scheme)
-        return promising_sizes(
-            largest, lambda stream: quick.allocate(stream, budget, self.conditions, "final")
-        )
+    def allocate_quickly(self, stream: Stream, budget: Budget) -> Allocation:
+        return quickest_like(self.scheme).allocate(stream, budget, self.conditions, "final")
 
 
 def fit(encoder: StreamSource, budget: Budget, planner: Planner) -> Fitted:
@@ -56,10 +54,10 @@ def _try_fitting(encoder: StreamSource, budget: Budget, planner: Planner) -> Fit
     """None if the codec cannot make a stream short enough."""
     if (largest := _try_encoding(encoder, most_bytes(budget))) is None:
         return None
-    if largest.embedded or not (sizes := planner.sizes(largest, budget)):
+    encode, allocate = partial(_try_encoding, encoder), partial(planner.allocate_quickly, budget=budget)
+    if largest.embedded or (sized := best_sized(largest, encode, allocate)) is None:
         return _shortened(encoder, largest, budget, planner)
-    made = (_try_encoding(encoder, size) for size in sizes)
-    whole = _shortened(encoder, next(filter(None, made), largest), budget, planner)
+    whole = _shortened(encoder, sized, budget, planner)
     if whole is None or largest.distortion(len(largest.data) // 2) >= largest.distortions[0]:
         return whole
     # If its prefixes show, a longer file may do better, with its tail left bare or left out.

@@ -8,10 +8,11 @@ from typing import Any, Self, get_args
 from layercast.channel import parse_channel
 from layercast.core.channel import ChannelModel, Condition
 from layercast.core.errors import BudgetError, InputError, check_count, unknown_name
+from layercast.core.limits import PACKETS
 from layercast.core.modes import MODULATIONS, PLAIN_MODULATION
 from layercast.core.presets import find_preset
 from layercast.core.scheme import Budget, Goal, InnerFamily, Scheme
-from layercast.protection import MAX_PACKET_SIZE, MAX_PACKETS
+from layercast.protection import MAX_PACKET_SIZE
 
 DEFAULT_PACKET_SIZE = 256
 LEAST_DEFAULT_PACKETS = 8
@@ -39,7 +40,7 @@ class SendOptions:
     def __post_init__(self) -> None:
         if len(given := [name for name in BUDGETS if getattr(self, name) is not None]) > 1:
             raise InputError(f"give one budget, not {' and '.join(given)}")
-        for name, most in (("packets", MAX_PACKETS), ("packet_size", MAX_PACKET_SIZE), ("size", None)):
+        for name, most in (("packets", PACKETS.ceiling), ("packet_size", MAX_PACKET_SIZE), ("size", None)):
             if getattr(self, name) is not None:
                 check_count(name, getattr(self, name), 1, most)
         for name, choices in (("goal", get_args(Goal)), ("inner", get_args(InnerFamily))):
@@ -75,7 +76,7 @@ class SendOptions:
             return self._in_bytes(budget, int(self.size))
         if self.airtime is not None and self.preset is not None:
             return replace(budget, packets=find_preset(self.preset).packets_in(self.airtime, self._largest))
-        default = min(max(default_size // self._largest, LEAST_DEFAULT_PACKETS), MAX_PACKETS)
+        default = min(max(default_size // self._largest, LEAST_DEFAULT_PACKETS), PACKETS.value)
         return replace(budget, packets=int(self.packets or default))
 
     @property

@@ -1,31 +1,48 @@
 """How large to make a file that is worth little when cut short: each byte more of it is one less of parity.
 
-Coding is slow, so sizes are tried on a model: one real stream, squeezed.
+Coding is slow, so sizes are tried on a model: the largest stream, squeezed, with its error following a power
+of its size. If the answer is far from that stream, a real one there corrects the power.
 """
 
 from collections.abc import Callable
 from dataclasses import replace
+from math import log
 
 import numpy as np
 
-from layercast.core.scheme import Allocation
+from layercast.core.scheme import LEAST_DISTORTION, Allocation
 from layercast.core.stream import Stream
 
-SLOPE = 0.9
-"""Error goes as the size to the power of minus this: 2.7 dB for each halving, as is usual in photographs."""
+USUAL_POWER = 0.9
+"""2.7 dB for each halving, as in most photographs."""
 
+NEAR = 0.7
 HALVINGS = 6
 REFINEMENTS = 8
 
+Encode = Callable[[int], Stream | None]
+Allocate = Callable[[Stream], Allocation]
 
-def promising_sizes(largest: Stream, allocate: Callable[[Stream], Allocation]) -> list[int]:
-    """Sizes, the least expected error first. There are none if the scheme makes no forecast."""
+
+def best_sized(largest: Stream, encode: Encode, allocate: Allocate) -> Stream | None:
+    """The stream with the least expected error. None if the scheme makes no forecast."""
+
+    def best_for(power: float) -> Stream | None:
+        return next(filter(None, map(encode, _promising_sizes(largest, power, allocate))), None)
+
+    guess = best_for(USUAL_POWER)
+    if guess is None or (share := len(guess.data) / len(largest.data)) > NEAR:
+        return guess
+    return best_for(log(_last_error(largest) / _last_error(guess)) / log(share))
+
+
+def _promising_sizes(largest: Stream, power: float, allocate: Allocate) -> list[int]:
     errors: dict[int, float] = {}
 
     def attempt(size: float) -> None:
-        allocation = allocate(_squeezed(largest, round(size)))
+        allocation = allocate(_squeezed(largest, round(size), power))
         carried = min(allocation.capacity, len(largest.data))
-        if (error := allocation.forecast(_squeezed(largest, carried)).distortion) is not None:
+        if (error := allocation.forecast(_squeezed(largest, carried, power)).distortion) is not None:
             errors[carried] = min(error, errors.get(carried, error))
 
     for halvings in range(HALVINGS + 1):
@@ -37,9 +54,13 @@ def promising_sizes(largest: Stream, allocate: Callable[[Stream], Allocation]) -
     return sorted(errors, key=errors.__getitem__)
 
 
-def _squeezed(stream: Stream, size: int) -> Stream:
-    share = min(max(size, 1) / len(stream.data), 1)
-    distortions = np.minimum(stream.distortions / share**SLOPE, stream.distortions[0])
-    # Rounded, so that the whole stream counts as whole.
-    lengths = (stream.lengths * share).round(6)
-    return replace(stream, data=stream.data[: max(size, 1)], lengths=lengths, distortions=distortions)
+def _squeezed(stream: Stream, size: int, power: float) -> Stream:
+    data = stream.data[: max(size, 1)]
+    share = len(data) / len(stream.data)
+    distortions = np.minimum((stream.distortions + LEAST_DISTORTION) / share**power, stream.distortions[0])
+    lengths = (stream.lengths * share).round(6)  # Rounded, so that the whole stream counts as whole.
+    return replace(stream, data=data, lengths=lengths, distortions=distortions)
+
+
+def _last_error(stream: Stream) -> float:
+    return float(stream.distortion(len(stream.data))) + LEAST_DISTORTION

@@ -7,7 +7,7 @@ import trio
 from PIL import Image
 
 import layercast as lc
-from layercast.protection import MAX_STREAMS
+from layercast.core.limits import STREAMS
 from layercast.protection.packet import read_packet, write_packet
 from layercast.receiver import process
 from layercast.receiver.gallery import Gallery
@@ -83,4 +83,4 @@ async def test_a_flood_of_streams_is_all_saved_while_few_are_held(
         gc.enable()
     assert len({saved.usable_bytes for saved in gallery.saved}) == 1
     assert len([*tmp_path.iterdir()]) == 100
-    assert most <= MAX_STREAMS + 12
+    assert most <= STREAMS.default + 12

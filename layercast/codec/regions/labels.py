@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from layercast.core.errors import InputError
-from layercast.core.limits import MAX_REGIONS, check_picture_size
+from layercast.core.limits import check_picture_size, check_region_count
 from layercast.core.picture import Array
 
 LABEL_RANGE = np.iinfo(np.int32)
@@ -47,8 +47,7 @@ def as_labels(labels: ArrayLike) -> Array:
 def number_regions(labels: Array, priority: Mapping[int, float], transparent: Array | None = None) -> Regions:
     keys = labels.astype(np.int64) * 2 + (0 if transparent is None else transparent)
     distinct = np.unique(keys)
-    if len(distinct) > MAX_REGIONS:
-        raise InputError(f"{len(distinct)} regions are more than the limit of {MAX_REGIONS}")
+    check_region_count(len(distinct))
     values, is_transparent = distinct >> 1, distinct % 2 == 1
     known = dict.fromkeys(values.tolist())
     for label in priority:

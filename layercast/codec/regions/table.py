@@ -12,7 +12,7 @@ from layercast.codec.outline.stages import Depth
 from layercast.codec.regions.labels import LABEL_RANGE
 from layercast.core.errors import FormatError
 from layercast.core.layer import MAX_CHAINS
-from layercast.core.limits import MAX_REGIONS
+from layercast.core.limits import check_region_count
 from layercast.core.picture import Array
 
 OUTLINE_CHAIN, FIRST_PICTURE_CHAIN = 1, 2
@@ -55,8 +55,7 @@ def rough_means(header: Header, means: Array) -> Array:
 
 def code_labels(symbols: Symbols, labels: Array = _NOTHING) -> Array:
     count = symbols.number(COUNT, len(labels) - 1) + 1
-    if count > MAX_REGIONS:
-        raise FormatError(f"the stream claims {count} regions, over the limit of {MAX_REGIONS}")
+    check_region_count(count, FormatError)
     steps = np.diff(np.resize(labels, count), prepend=0).tolist()
     steps[0] = symbols.signed(FIRST_LABEL, steps[0])
     consecutive = symbols.flag(CONSECUTIVE, all(gap == 1 for gap in steps[1:]))

@@ -10,7 +10,7 @@ import numpy as np
 
 from layercast.core.clip import Clip, ClipFormat, VideoFrame
 from layercast.core.errors import InputError
-from layercast.core.limits import max_pixels
+from layercast.core.limits import FRAMES, PIXELS
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,13 @@ class Place:
     is_last: bool = False
 
     def __post_init__(self) -> None:
-        if self.count * self.format.height * self.format.width > max_pixels():
-            raise InputError(
-                f"a group of {self.count} frames of {self.format.width}x{self.format.height} is over the limit "
-                f"of {max_pixels()} pixels; use a smaller gop, or set LAYERCAST_MAX_PIXELS to raise it"
-            )
+        width, height, frames = (
+            self.format.width,
+            self.format.height,
+            max(self.first + self.count, self.total or 0),
+        )
+        PIXELS.check(self.count * height * width, f"a group of {self.count} frames of {width}x{height}")
+        FRAMES.check(frames, f"a clip of {frames} frames")
 
     def reduced(self, scale: int, every: int) -> "Place":
         """The same place in the clip that is `scale` times smaller, and has one in `every` frames."""

@@ -21,8 +21,7 @@ from layercast.codec.outline.stages import Depth, Outline
 from layercast.codec.regions.labels import as_labels
 from layercast.codec.regions.table import code_labels
 from layercast.codec.video.priorities import MOST_CODE, priority_codes
-from layercast.core.errors import InputError
-from layercast.core.limits import MAX_REGIONS
+from layercast.core.limits import check_region_count
 from layercast.core.picture import Array
 
 IS_SHIFTED, IS_SAME = TABLE_FLAGS + 1, TABLE_FLAGS + 2
@@ -47,8 +46,7 @@ def number_frames(
     """The true outlines. A frame without regions is all label 0."""
     maps = [np.zeros(shape, np.int32) if each is None else as_labels(each) for each in regions]
     labels = np.unique(np.concatenate([np.unique(each) for each in maps]))
-    if len(labels) > MAX_REGIONS:
-        raise InputError(f"{len(labels)} regions are more than the limit of {MAX_REGIONS}")
+    check_region_count(len(labels))
     numbered = [np.searchsorted(labels, each).astype(np.uint16) for each in maps]
     return Outlines(labels, priority_codes(labels, priority), numbered)
 

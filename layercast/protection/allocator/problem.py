@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from layercast.core.channel import Condition
 from layercast.core.errors import InputError
+from layercast.core.limits import PACKETS
 from layercast.core.picture import Array
 from layercast.core.scheme import LEAST_DISTORTION, Goal
 from layercast.core.stream import Stream
@@ -17,7 +18,7 @@ from layercast.protection.allocator.carriers import Carrier
 from layercast.protection.allocator.odds import chain, reach
 from layercast.protection.layout import payload_width
 from layercast.protection.manifest import manifest_size
-from layercast.protection.packet import MAX_PACKETS, MAX_TRANSMISSION_SIZE, lanes_for
+from layercast.protection.packet import MAX_TRANSMISSION_SIZE, lanes_for
 
 Draft = tuple[tuple[int, int, int], ...]
 """Stages, each as its source rows, its parity rows and the index of its carrier."""
@@ -99,9 +100,9 @@ def _quality(distortion: float) -> float:
 
 
 def _check_size(packets: int, width: int) -> None:
-    most = min(MAX_PACKETS, MAX_TRANSMISSION_SIZE // width)
-    if packets > most:
+    if packets > (most := MAX_TRANSMISSION_SIZE // width):
         raise InputError(f"{packets} packets are too many for one picture: the most at this size is {most}")
+    PACKETS.check(packets, f"a transmission of {packets} packets")
 
 
 def _merged(carriers: Sequence[Carrier], conditions: Sequence[Condition], lanes: int) -> tuple[Array, Array]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from layercast.core.channel import ChannelModel
 from layercast.core.errors import InputError
-from layercast.core.limits import DEFAULT_MAX_PIXELS
+from layercast.core.limits import PIXELS
 from layercast.sender import SendOptions
 from layercast.sims.subject import Setup, Subject
 from layercast.sims.sweep.keys import key_of
@@ -93,7 +93,7 @@ def _check_sending(setup: Setup, entrant: Entrant) -> None:
     """Whether the budget is well formed, and suits the channel. Only a sender can tell if it is enough."""
     try:
         options = SendOptions(**setup.sending)
-        options.budget(DEFAULT_MAX_PIXELS, options.conditions(), 0)
+        options.budget(PIXELS.default, options.conditions(), 0)
     except InputError as error:
         if not entrant.rival:
             raise
