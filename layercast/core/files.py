@@ -70,9 +70,16 @@ def replacing(path: AnyPath) -> Iterator[BinaryIO]:
         draft.unlink(missing_ok=True)
 
 
-def write_file(path: AnyPath, data: bytes) -> None:
+@contextmanager
+def writing(path: AnyPath, in_place: bool = False) -> Iterator[BinaryIO]:
+    """As `replacing`, with one-line errors. Pipes and devices are always written in place."""
     try:
-        with Path(path).open("wb") if is_special(Path(path)) else replacing(path) as file:
-            file.write(data)
+        with Path(path).open("wb") if in_place or is_special(Path(path)) else replacing(path) as file:
+            yield file
     except OSError as error:
         raise InputError(f"cannot write {path}: {cause(error)}") from error
+
+
+def write_file(path: AnyPath, data: bytes) -> None:
+    with writing(path) as file:
+        file.write(data)

@@ -11,9 +11,9 @@ import trio
 
 from layercast.core.channel import Frame
 from layercast.core.errors import LinkError, unknown_name
+from layercast.core.extras import import_extra
 from layercast.links.address import Address
 from layercast.links.contract import Inlet, Outlet, UnusableLinkError, failing_as
-from layercast.links.extras import import_extra
 from layercast.links.framing import LAST_PORT, KissFraming
 from layercast.links.streams import StreamInlet, blocking
 

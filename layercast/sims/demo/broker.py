@@ -7,9 +7,9 @@ from contextlib import asynccontextmanager
 from functools import partial
 from types import ModuleType
 
+from layercast.core.extras import import_extra
 from layercast.links.address import LOOPBACK
 from layercast.links.bridge import open_bridge
-from layercast.links.extras import import_extra
 
 # amqtt cannot tell which free port it took, so it is handed the connections of a server of ours.
 CONFIGURATION = {

@@ -14,8 +14,8 @@ from multiprocessing.connection import Connection
 from typing import NamedTuple
 
 from layercast.core.errors import Error, LinkError
+from layercast.core.extras import import_extra
 from layercast.core.files import cause
-from layercast.links.extras import import_extra
 from layercast.sims.sweep.parcels import Packer, perform_parcel
 from layercast.sims.sweep.tasks import Desk, Done, Task
 

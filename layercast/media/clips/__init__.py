@@ -1,0 +1,17 @@
+"""Users' clips: Y4M, folders of frames and, through PyAV, other containers and cameras. All of it streams."""
+
+from layercast.media.clips.cameras import is_camera
+from layercast.media.clips.reading import looks_like_clip, read_clip
+from layercast.media.clips.writing import check_clip_path, clip_writer, write_clip
+from layercast.media.clips.yuv import make_clip, to_rgb
+
+__all__ = [
+    "check_clip_path",
+    "clip_writer",
+    "is_camera",
+    "looks_like_clip",
+    "make_clip",
+    "read_clip",
+    "to_rgb",
+    "write_clip",
+]
