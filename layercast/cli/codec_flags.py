@@ -1,6 +1,9 @@
 """The codec's options as flags."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
@@ -10,21 +13,24 @@ from layercast.cli.flags import Switch
 from layercast.codec import segment
 from layercast.codec.options import Order, Outline, Regions, Roi, Split, Transform, Weighting
 from layercast.core.errors import InputError
+from layercast.core.labels import by_label
 from layercast.core.picture import Array
 from layercast.media import Box, draw_boxes, read_regions
+
+_PRIORITY = r"([^=]+)=([^=,]+)(?:,|$)"
 
 
 @Parameter(name="*", group=Group("Regions and coding", sort_key=2))
 @dataclass(frozen=True)
 class CodecFlags:
     regions: Annotated[str | None, Parameter(metavar="auto|none|N|FILE")] = None
-    """Only those that pay (auto, the default), none, a count to segment into, or a mask or label image."""
+    """Only those that pay (auto, the default), none, a count to cut, a mask, or LabelMe or COCO JSON."""
 
     box: Annotated[list[str] | None, Parameter(metavar="X,Y,W,H", allow_leading_hyphen=True)] = None
     """A rectangle as a region, in pixels or %. Repeat it for more; they are numbered 1, 2 and so on."""
 
     priority: Annotated[list[str] | None, Parameter(metavar="LABEL=WEIGHT", json_list=False)] = None
-    """The weight on a region's squared error, as in 1=16. It is 1 if not given; 0 means never sent."""
+    """The weight on a region's squared error, as in 1=16 or person=16. 1 if not given; 0 is never sent."""
 
     outline: Outline = "auto"
     """As fine as pays, or exact."""
@@ -59,13 +65,15 @@ class CodecFlags:
     roi_shift: int | None = None
     """The bit planes by which it does so."""
 
-    def keywords(self, image: Array) -> dict[str, Any]:
-        """The options of `encode` and `Sender` for this picture."""
+    def keywords(self, image: Array, source: Path | None = None) -> dict[str, Any]:
+        """The options of `encode` and `Sender` for this picture, which was read from `source`."""
         options = {field.name: getattr(self, field.name) for field in fields(self) if field.name != "box"}
-        return options | {"regions": self._regions(image), "priority": self._priority()}
+        regions = self._regions(image, source)
+        priority = by_label(parse_priorities(self.priority or ()), regions)
+        return options | {"regions": regions, "priority": priority or None}
 
-    def _regions(self, image: Array) -> Regions:
-        regions = _named_regions(self.regions or "auto", image)
+    def _regions(self, image: Array, source: Path | None) -> Regions:
+        regions = _named_regions(self.regions or "auto", image, source)
         if not self.box:
             return regions
         if isinstance(regions, int):
@@ -73,20 +81,23 @@ class CodecFlags:
         beneath = regions if isinstance(regions, np.ndarray) else np.zeros(image.shape[:2], np.int32)
         return draw_boxes(beneath, (Box.parse(text, image.shape) for text in self.box))
 
-    def _priority(self) -> dict[int, float] | None:
-        weights = {}
-        for entry in ",".join(self.priority).split(",") if self.priority else ():
-            label, _, weight = entry.partition("=")
-            try:
-                weights[int(label)] = float(weight)
-            except ValueError:
-                raise InputError(f"a priority is LABEL=WEIGHT, as in 1=16, not {entry!r}") from None
-        return weights or None
+
+def parse_priorities(entries: Iterable[str]) -> dict[str, float]:
+    """Commas may join several in one entry, and may also lie within a name."""
+    weights = {}
+    for entry in entries:
+        try:
+            if not re.fullmatch(f"(?:{_PRIORITY})+", entry):
+                raise ValueError
+            weights |= {name: float(weight) for name, weight in re.findall(_PRIORITY, entry)}
+        except ValueError:
+            raise InputError(f"a priority is LABEL=WEIGHT, as in 1=16 or person=16, not {entry!r}") from None
+    return weights
 
 
-def _named_regions(name: str, image: Array) -> Regions:
+def _named_regions(name: str, image: Array, source: Path | None) -> Regions:
     if name.lower() == "auto":
         return "auto"
     if name.lower() == "none":
         return None
-    return int(name) if name.removeprefix("-").isdecimal() else read_regions(name, image)
+    return int(name) if name.removeprefix("-").isdecimal() else read_regions(name, image, image_path=source)

@@ -94,7 +94,7 @@ def demo(
     if coding.regions is None and not coding.box and is_worth_cutting(original):
         coding = replace(coding, regions=str(REGIONS))
     subject = Subject(
-        "astronaut" if source is None else printable(source.name), original, coding.keywords(original)
+        "astronaut" if source is None else printable(source.name), original, coding.keywords(original, source)
     )
 
     # Planning first refuses bad options before any file is touched, and compiles for the sender too.

@@ -36,7 +36,7 @@ def encode(
     check_writable(output)
     check_apart(source, output)
     image = read_image(source)
-    size, options = size_in_bytes(size, bpp, image.shape), coding.keywords(image)
+    size, options = size_in_bytes(size, bpp, image.shape), coding.keywords(image, source)
     if (suffix := output.suffix.lower()) in SUFFIXES:
         data = encode_file(image, size, suffix, **options)
     else:

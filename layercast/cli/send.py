@@ -91,7 +91,7 @@ def send(
 
     def pack(path: Path) -> _Packed:
         image = read_image(path)
-        sender = Sender(image, key=key, **sending.keywords(image), **coding.keywords(image))
+        sender = Sender(image, key=key, **sending.keywords(image), **coding.keywords(image, path))
         if sender.obstacle:
             raise InputError(sender.obstacle)
         return _Packed(sender.plan, list(sender) if extra is None else sender.extra(extra, skip))

@@ -83,7 +83,7 @@ def _sending(flags: SendFlags, image: Array) -> dict[str, Any]:
 def _coding(flags: CodecFlags, image: Array, path: Path) -> dict[str, Any]:
     if flags.regions:
         flags = replace(flags, regions=flags.regions.replace(STEM, path.stem))
-    options = CodecOptions(**flags.keywords(image))
+    options = CodecOptions(**flags.keywords(image, path))
     if isinstance(options.regions, int):
         options = replace(options, regions=segment(image, options.regions))
     if options.priority:

@@ -10,6 +10,7 @@ import numpy as np
 
 from layercast.codec.catalogue import ENCODERS, find_codec
 from layercast.core.errors import InputError, check_count, unknown_name
+from layercast.core.labels import by_label
 from layercast.core.limits import check_region_count
 from layercast.core.picture import Array
 from layercast.core.plugins import plugin_name
@@ -31,6 +32,8 @@ Roi = Literal["maxshift", "maxshift-like", "scaling"]
 class CodecOptions:
     regions: Regions = "auto"
     priority: Mapping[int, float] | None = None
+    """The names of regions are replaced by their labels."""
+
     outline: Outline = "auto"
     split: Split = "auto"
     transform: Transform = "auto"
@@ -74,6 +77,8 @@ class CodecOptions:
         for label, weight in (self.priority or {}).items():
             if not (isinstance(weight, Real) and isfinite(weight) and weight >= 0):
                 raise InputError(f"the priority of region {label} must be 0 or more, not {weight!r}")
+        if self.priority:
+            object.__setattr__(self, "priority", by_label(self.priority, self.regions))
         self._check_codec()
 
     def _check_codec(self) -> None:

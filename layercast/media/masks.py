@@ -1,4 +1,4 @@
-"""Masks that blur or lossy compression has given many shades, where each shade is not a region."""
+"""Whether a mask fits its picture, and masks that blur or lossy compression has given many shades."""
 
 import logging
 
@@ -13,6 +13,14 @@ log = logging.getLogger(__name__)
 FEWEST_SHADES = 5
 MOST_MIDTONES = 1 / 3
 MOST_LEVEL_MIDTONES = 0.01
+
+
+def check_fit(size: tuple[int, ...], picture_size: tuple[int, int] | None, path: AnyPath) -> None:
+    if picture_size is not None and size != picture_size:
+        hint = ": draw it on the upright picture" if size[::-1] == picture_size else ""
+        raise InputError(
+            f"{path} is {size[1]}x{size[0]}, but the picture is {picture_size[1]}x{picture_size[0]}{hint}"
+        )
 
 
 def has_soft_edges(values: Array) -> bool:

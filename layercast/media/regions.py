@@ -1,15 +1,18 @@
-"""Label images and masks to label arrays. docs/usage.md states the rules."""
+"""Label images, masks and annotations to label arrays. docs/usage.md states the rules."""
 
-import json
 import logging
+from os import PathLike
+from pathlib import Path
 
 import numpy as np
 
+from layercast.core.documents import looks_like_json
 from layercast.core.errors import InputError
 from layercast.core.files import AnyPath, read_file
 from layercast.core.limits import REGIONS
 from layercast.core.picture import Array
-from layercast.media.masks import harden, has_soft_edges
+from layercast.media.annotations import read_annotations
+from layercast.media.masks import check_fit, harden, has_soft_edges
 from layercast.media.raster import Raster, read_raster
 
 log = logging.getLogger(__name__)
@@ -19,34 +22,30 @@ NEAR_BLACK = 32
 COLOURS_NAMED = 8
 
 
-def read_regions(path: AnyPath, image: AnyPath | Array | None = None) -> Array:
-    """(H, W) int32 labels from a label image or a mask, checked against the upright `image` if given."""
+def read_regions(
+    path: AnyPath, image: AnyPath | Array | None = None, *, image_path: AnyPath | None = None
+) -> Array:
+    """(H, W) int32 labels from a mask, a label image, or LabelMe or COCO JSON, checked against `image`.
+
+    Labels from JSON have `names`. A COCO file of several pictures needs this one's path: as `image`, or as
+    `image_path` beside an array.
+    """
     data = read_file(path)
-    if _is_json(data):
-        raise InputError(f"{path} is JSON, which is not read as regions: export a mask or a label image")
-    raster = read_raster(data, path)
-    if image is not None:
-        _check_size(raster, path, image)
-    labels = _labels(raster, path).astype(np.int32, order="C")
+    if isinstance(image, str | PathLike):
+        image, image_path = read_raster(read_file(image), image).samples, image
+    size = None if image is None else (np.shape(image)[0], np.shape(image)[1])
+    if looks_like_json(data) or Path(path).suffix.lower() == ".json":
+        labels: Array = read_annotations(data, path, size, image_path)
+    else:
+        raster = read_raster(data, path)
+        check_fit(raster.samples.shape[:2], size, path)
+        labels = labels_of(raster, path).astype(np.int32, order="C")
     if not labels.any():
         raise InputError(f"{path} is an empty mask: it marks no pixel")
     return labels
 
 
-def _is_json(data: bytes) -> bool:
-    opening = data[:64].decode(json.detect_encoding(data), errors="ignore")
-    return opening.lstrip().startswith(("{", "["))
-
-
-def _check_size(raster: Raster, path: AnyPath, image: AnyPath | Array) -> None:
-    pixels = image if isinstance(image, np.ndarray) else read_raster(read_file(image), image).samples
-    (height, width), wanted = raster.samples.shape[:2], pixels.shape[:2]
-    if (height, width) != wanted:
-        hint = ": draw it on the upright picture" if (width, height) == wanted else ""
-        raise InputError(f"{path} is {width}x{height}, but the picture is {wanted[1]}x{wanted[0]}{hint}")
-
-
-def _labels(raster: Raster, path: AnyPath) -> Array:
+def labels_of(raster: Raster, path: AnyPath) -> Array:
     samples = raster.samples
     grey = bool((samples == samples[..., :1]).all())
     if raster.indices is not None and not (grey and _is_shading(samples[..., 0], raster.indices)):

@@ -130,10 +130,3 @@ def test_shades_that_are_neither_mask_nor_labels_are_refused(saved, small_photo)
     for path in saved(small_photo), saved(small_photo[..., 1], "grey.png"), saved(three_levels, "three.jpg"):
         with pytest.raises(lc.InputError, match="too many shades"):
             lc.read_regions(path)
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_json_is_refused_by_name(tmp_path, encoding):
-    (tmp_path / "drawn").write_text(' {"shapes": []}', encoding)
-    with pytest.raises(lc.InputError, match="is JSON"):
-        lc.read_regions(tmp_path / "drawn")
