@@ -15,7 +15,7 @@ from layercast.core.picture import Array
 class CodedBlock(NamedTuple):
     data: bytes
     planes: int
-    lengths: list[int]
+    lengths: Array
     """The bytes needed up to the end of each pass."""
 
     gains: Array
@@ -26,20 +26,20 @@ class CodedBlock(NamedTuple):
 
 
 def code_block(
-    indices: Array, values: Array, orientation: int, shift: int = 0, reversible: bool = False
+    indices: Array, values: Array, orientation: int, shift: int = 0, lowest: int = 0, reversible: bool = False
 ) -> CodedBlock | None:
-    """`indices` are `values` quantised, and some of them then shifted up. None if all are zero."""
+    """`indices` are `values` quantised, and some of them then shifted up. None if none reach `lowest`."""
     indices, values = np.ascontiguousarray(indices, np.int32), np.ascontiguousarray(values, np.float32)
     if indices.ndim != 2 or indices.shape != values.shape:
         raise ValueError(f"indices of shape {indices.shape} do not fit values of {values.shape}")
-    planes, lowest = _extent(indices, shift)
-    if planes == 0:
+    planes, bottom = _extent(indices, shift)
+    if planes <= (lowest := max(lowest, bottom)):
         return None
     symbols, ends, found_early = model_passes(indices, planes, lowest, SIGNIFICANCE_SYMBOLS[orientation])
     data, lengths = encode_symbols(symbols, ends)
     gains = _gains(indices, values, found_early, planes, shift, reversible)[CLEAN_UP:][: len(ends)]
     shifted_passes = max(PASSES * (planes - shift) - CLEAN_UP, 0)
-    return CodedBlock(data[: lengths[-1]].tobytes(), planes, lengths.tolist(), gains, shifted_passes)
+    return CodedBlock(data[: lengths[-1]].tobytes(), planes, lengths, gains, shifted_passes)
 
 
 @kernel

@@ -6,7 +6,7 @@ A neighbourhood has a bit for each of three by three coefficients, column by col
 import numpy as np
 
 FIRST_SIGN, FIRST_REFINEMENT, RUN, UNIFORM = 9, 14, 17, 18
-FIRST_STATES = np.array([4, *[0] * 16, 3, 46], np.uint8)
+FIRST_STATES = (4, *[0] * 16, 3, 46)
 
 WEST, NORTH, CENTRE, SOUTH, EAST = 1, 3, 4, 5, 7
 CORNERS = (0, 2, 6, 8)

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from layercast.codec.jpeg2000.codewords import Codewords
 from layercast.codec.jpeg2000.geometry import Precinct
-from layercast.codec.jpeg2000.increments import Codewords, Increment
+from layercast.codec.jpeg2000.increments import Increment
 from layercast.codec.jpeg2000.packets import Contribution, PacketCoder, Place, WrittenLayer
 
 GROWTH = 1.5

@@ -21,15 +21,20 @@ AFTER_UNLIKELY = (1, 6, 9, 12, 29, 33, 6, 14, 14, 14, 17, 18, 20, 21, 14, *range
 SWITCHING = (0, 6, 14)
 """The states in which the less probable bit becomes the more probable."""
 
-# Below, a state is twice the table's, plus the more probable bit.
-CHANCE = np.repeat(CHANCES, 2).astype(np.uint16)
-SUCCESSOR = np.array(
+
+def _packed(state: int, likely_bit: int) -> int:
+    """A context holds its state's chance too, which saves a look-up for each symbol."""
+    return CHANCES[state] << 8 | state << 1 | likely_bit
+
+
+FIRST_CONTEXTS = np.array([_packed(state, 0) for state in FIRST_STATES], np.uint32)
+SUCCESSORS = np.array(
     [
-        [2 * AFTER_LIKELY[state] + bit, 2 * AFTER_UNLIKELY[state] + (bit ^ (state in SWITCHING))]
+        [_packed(AFTER_LIKELY[state], bit), _packed(AFTER_UNLIKELY[state], bit ^ (state in SWITCHING))]
         for state in range(len(CHANCES))
         for bit in (0, 1)
     ],
-    np.uint8,
+    np.uint32,
 )
 HALF = 0x8000
 CARRY = 27
@@ -42,22 +47,23 @@ FLUSHED_BYTES = 6
 @kernel
 def encode_symbols(symbols: Array, ends: Array) -> tuple[Array, Array]:
     """The codeword, and its length for each pass. A symbol is twice its context plus its bit."""
-    states = 2 * FIRST_STATES
+    contexts = FIRST_CONTEXTS.copy()
     data = np.zeros(3 * len(symbols) + FLUSHED_BYTES + 1, np.uint8)  # The first byte is not sent.
     marks = np.empty((len(ends), 4), np.int64)
     low, width, countdown, last, start = 0, HALF, 12, 0, 0
     for number in range(len(ends)):
         for symbol in symbols[start : ends[number]]:
             context = np.uintp(symbol >> 1)
-            state = states[context]
-            chance, is_unlikely = word(CHANCE[state]), (symbol ^ state) & 1
+            state = word(contexts[context])
+            chance, is_unlikely = state >> 8, (symbol ^ state) & 1
             width -= chance
-            # The more probable bit takes the larger part, whichever that is.
-            takes_lower = is_unlikely != (width < chance)
-            low += 0 if takes_lower else chance
-            width = chance if takes_lower else width
+            # The likely bit takes the larger part. Masks choose here, since branches would be unpredictable.
+            takes_upper = (is_unlikely ^ (width - chance >> 63 & 1)) - 1
+            low += chance & takes_upper
+            width = chance ^ (chance ^ width) & takes_upper
+            successor = word(SUCCESSORS[np.uint8(state), np.uintp(is_unlikely)])
+            contexts[context] = state ^ (state ^ successor) & (width >> 15) - 1
             shift = 16 - bit_length(width)
-            states[context] = SUCCESSOR[state, np.uintp(is_unlikely)] if shift else state
             width <<= shift
             while shift >= countdown:
                 shift -= countdown

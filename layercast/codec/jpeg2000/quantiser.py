@@ -17,6 +17,9 @@ USUAL_GUARD_BITS = 2
 COLOUR_GAIN = 3**0.5
 """About the length of each of the irreversible colour transform's axes."""
 
+STRICT_URGENCY = 2.0**80
+"""So that the least of the region goes before the most of the background."""
+
 
 class Quantiser:
     def __init__(
@@ -24,7 +27,7 @@ class Quantiser:
     ) -> None:
         """`step` is in sample values, as for an orthonormal transform. Lossless coding ignores it."""
         fraction, power = frexp(step / COLOUR_GAIN if tile.components >= 3 else step)
-        self._bits = bits
+        self._bits, self.is_reversible = bits, bool(options.lossless)
         self._mantissa = None if options.lossless else int((2 * fraction - 1) * (1 << MANTISSA_BITS))
         self._exponents = [
             {
@@ -47,6 +50,8 @@ class Quantiser:
             planes = max(self._planes(band, band.peak) for band in bands)
             background_planes = max(self._planes(band, band.background_peak) for band in bands)
             self.shift = choose_shift(planes, background_planes, options)
+        self.urgency = STRICT_URGENCY if options.roi == "maxshift" else 4.0**self.shift
+        """How much more the region's error counts in the order of passes."""
 
     @property
     def quantisations(self) -> list[Quantisation]:
@@ -69,9 +74,9 @@ class Quantiser:
     def quantise(self, band: Band) -> tuple[Array, Array]:
         """The indices, shifted, and the values in steps."""
         values = band.values / self.step(band)
-        indices = values.astype(np.int32) if self._mantissa is None else quantise_thriftily(values)
+        indices = values.astype(np.int32) if self.is_reversible else quantise_thriftily(values)
         if band.overlap:
-            indices = shifted(indices, band.overlap.background, self.shift, self._mantissa is None)
+            indices = shifted(indices, band.overlap.background, self.shift, self.is_reversible)
         return indices, values
 
     def _range(self, subband: Subband) -> int:
