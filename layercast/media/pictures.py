@@ -12,6 +12,8 @@ from layercast.media.raster import read_raster
 
 log = logging.getLogger(__name__)
 
+USUAL_GAMMA = 1 / 2.2
+
 
 def read_image(path: AnyPath) -> Array:
     """An upright sRGB picture: (H, W) or (H, W, 3 or 4), uint8 or uint16."""
@@ -25,6 +27,8 @@ def decode_image(data: bytes, name: AnyPath) -> Array:
         log.warning("%s: only the first of its %d frames is used", name, raster.frames)
     if raster.turned:
         log.warning("%s: turned upright, as its EXIF orientation asks", name)
+    if raster.gamma and not raster.profile and abs(raster.gamma - USUAL_GAMMA) > 0.01:
+        log.warning("%s: its gamma of %g is not applied, though a browser would apply it", name, raster.gamma)
     pixels = to_srgb(_whole_samples(raster.samples, name), raster.profile, name)
     if raster.alpha is not None:
         return np.dstack([np.broadcast_to(pixels, (*raster.alpha.shape, 3)), raster.alpha])

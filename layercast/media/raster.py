@@ -43,6 +43,8 @@ class Raster:
     lossy: bool
     turned: bool
     frames: int
+    gamma: float | None = None
+    """A PNG's, unless it is also marked as sRGB."""
 
 
 def read_raster(data: bytes, name: AnyPath) -> Raster:
@@ -65,6 +67,7 @@ def read_raster(data: bytes, name: AnyPath) -> Raster:
             lossy=_is_lossy(image, data),
             turned=turned or orientation in TURNS,
             frames=frames,
+            gamma=None if "srgb" in image.info else image.info.get("gamma"),
         )
 
 

@@ -18,6 +18,9 @@ from layercast.media.raster import Raster, read_raster
 log = logging.getLogger(__name__)
 
 VOID = 255
+VOID_REACH = 5
+"""Void also covers whole objects that were left unlabelled, which must not join their neighbours."""
+
 NEAR_BLACK = 32
 COLOURS_NAMED = 8
 
@@ -71,9 +74,9 @@ def _from_palette(indices: Array, path: AnyPath) -> Array:
         return indices
     from scipy.ndimage import distance_transform_edt
 
-    log.warning("%s: pixels of index 255 (Pascal VOC's void) join the nearest region", path)
-    nearest = distance_transform_edt(indices == VOID, return_distances=False, return_indices=True)
-    return np.asarray(indices[tuple(nearest)])
+    log.warning("%s: index 255 (Pascal VOC's void) joins the nearest region on a border, and else 0", path)
+    distances, nearest = distance_transform_edt(indices == VOID, return_indices=True)
+    return np.where(distances <= VOID_REACH, indices[tuple(nearest)], 0)
 
 
 def _from_grey(values: Array, lossy: bool, path: AnyPath) -> Array:

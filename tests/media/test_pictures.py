@@ -22,6 +22,21 @@ def assert_reads_as(path, expected):
     np.testing.assert_array_equal(lc.read_image(path), expected, strict=True)
 
 
+@pytest.mark.parametrize("kind", ["JPEG", "GIF"])
+def test_a_grey_picture_under_a_wrong_ending_is_what_a_viewer_shows(tmp_path, kind):
+    ramp = np.arange(0, 240, 2, dtype=np.uint8).reshape(6, 20)
+    Image.fromarray(ramp).save(tmp_path / "wrong.PNG", kind)
+    assert np.abs(np.atleast_3d(lc.read_image(tmp_path / "wrong.PNG")) - 1.0 * ramp[..., None]).max() < 8
+
+
+@pytest.mark.parametrize(("gamma", "notices"), [(1.0, 1), (0.45455, 0)])
+def test_an_unusual_gamma_is_not_applied_and_that_is_said(tmp_path, gamma, notices, caplog):
+    with (tmp_path / "grey.png").open("wb") as file:
+        png.Writer(2, 1, greyscale=True, gamma=gamma).write(file, [[50, 100]])
+    assert lc.read_image(tmp_path / "grey.png").tolist() == [[50, 100]]
+    assert len(caplog.messages) == notices
+
+
 @pytest.mark.parametrize("kind", ["PNG", "TIFF", "WEBP", "BMP", "PPM"])
 @pytest.mark.parametrize("name", ["été à la mer.PNG", "wrong.jpg", "bare"])
 def test_the_format_is_told_by_the_contents(tmp_path, kind, name, caplog):

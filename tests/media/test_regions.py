@@ -99,6 +99,11 @@ def test_the_void_of_pascal_voc_joins_the_nearest_region(saved, caplog):
     assert "255" in caplog.text
 
 
+def test_a_whole_object_in_void_does_not_join_its_neighbour(saved):
+    drawn = np.array([0, 255, 15], np.uint8)[COLUMNS // 43]
+    assert np.array_equal(lc.read_regions(saved(drawn, palette=[1, 2, 3] * 256)), 15 * (COLUMNS >= 86 - 5))
+
+
 def test_each_colour_is_a_region_and_the_notice_says_which(saved, caplog):
     labels = COLUMNS // 50
     colours = np.array([[0, 0, 0], [0, 128, 0], [128, 0, 0]], np.uint8)

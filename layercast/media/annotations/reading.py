@@ -22,7 +22,9 @@ from layercast.media.masks import check_fit
 log = logging.getLogger(__name__)
 
 BACKGROUND = "background"
-LABELME_BACKGROUND = "_background_"
+NO_REGION = ("_background_", "__ignore__")
+"""Shapes of these names are background in LabelMe's exports too."""
+
 NAMES_LISTED = 12
 
 
@@ -44,6 +46,8 @@ def read_annotations(data: bytes, path: AnyPath, size: Size | None, picture: Any
         log.warning("%s: clipped to the picture: %s", path, _listed(clipped))
     if empty := [shape.name for _, shape in strokes if not len(shape.pixels)]:
         log.warning("%s: left out, for covering no pixel: %s", path, _listed(empty))
+    if ignored := [shape.name for label, shape in strokes if label == 0]:
+        log.warning("%s: read as background: %s", path, _listed(ignored))
     labels = _painted(strokes, drawing.size)
     present = set(np.unique(labels).tolist())
     names = {label: shape.name for label, shape in strokes if label and label in present}
@@ -80,7 +84,7 @@ def _numbered(drawing: Drawing) -> list[_Stroke]:
     strokes = []
     for place, shape in enumerate(drawing.shapes):
         region = place if shape.group is None else (shape.name, shape.group)
-        label = 0 if shape.name == LABELME_BACKGROUND else labels.setdefault(region, len(labels) + 1)
+        label = 0 if shape.name in NO_REGION else labels.setdefault(region, len(labels) + 1)
         check_region_count(len(labels))
         strokes.append(_Stroke(label, shape))
     return strokes
