@@ -21,6 +21,7 @@ from layercast.cli.send_flags import SendFlags
 from layercast.cli.stopping import run_until_stopped, unless_stopped
 from layercast.cli.tables import table
 from layercast.cli.viewing import ViewAt, announce, is_attended, keep_serving
+from layercast.codec.catalogue import options_of
 from layercast.codec.options import Outline
 from layercast.core.errors import InputError
 from layercast.core.files import make_folder, read_file, write_file
@@ -91,7 +92,9 @@ def demo(
     if source is not None:
         check_apart(source, files.received)
     original = _sample_photograph() if source is None else read_image(source)
-    if coding.regions is None and not coding.box and is_worth_cutting(original):
+    if "regions" not in options_of(coding.codec):
+        coding = replace(coding, outline="auto")
+    elif coding.regions is None and not coding.box and is_worth_cutting(original):
         coding = replace(coding, regions=str(REGIONS))
     subject = Subject(
         "astronaut" if source is None else printable(source.name), original, coding.keywords(original, source)
@@ -101,6 +104,8 @@ def demo(
     comparison = Comparison(original, subject.coding, sending.keywords(original))
     if obstacle := comparison.senders["unequal"].obstacle:
         raise InputError(obstacle)
+    if comparison.senders["unequal"].plugins:
+        raise InputError("the demo shows built-in codecs and schemes only: try a plug-in with `simulate`")
     plan = comparison.senders["unequal"].plan
     bits_a_second = bits_a_second or _watchable_rate(8 * plan.packets * plan.packet_size)
     speed = f"{bits_a_second / 1000:g} kbit/s"

@@ -3,6 +3,7 @@
 Both are imported on first use, and only from these tables. Nothing in a stream names a module.
 """
 
+from collections.abc import Collection
 from enum import IntEnum
 from pkgutil import resolve_name
 from typing import Any, NamedTuple
@@ -70,3 +71,9 @@ def find_codec(codec: str | Codec) -> str | Codec:
         return codec
     plugin: Codec = find_plugin(codec, "codec", built_in=ENCODERS)
     return plugin
+
+
+def options_of(codec: str | Codec) -> Collection[str]:
+    """Those that it honours."""
+    found = find_codec(codec)
+    return ENCODERS[found].options if isinstance(found, str) else getattr(found, "options", ())

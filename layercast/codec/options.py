@@ -8,7 +8,7 @@ from typing import Any, Literal, Self, get_args, get_origin
 
 import numpy as np
 
-from layercast.codec.catalogue import ENCODERS, find_codec
+from layercast.codec.catalogue import ENCODERS, find_codec, options_of
 from layercast.core.errors import InputError, check_count, unknown_name
 from layercast.core.labels import by_label
 from layercast.core.limits import check_region_count
@@ -84,15 +84,11 @@ class CodecOptions:
     def _check_codec(self) -> None:
         codec = find_codec(self.codec)
         object.__setattr__(self, "codec", codec)
-        built_in = isinstance(codec, str)
-        honoured = ENCODERS[codec].options if isinstance(codec, str) else getattr(codec, "options", ())
+        title = codec if isinstance(codec, str) else plugin_name(codec)
         for name in self._chosen():
-            if name not in ("codec", *honoured):
-                able = " or ".join(each for each, entry in ENCODERS.items() if name in entry.options)
-                raise InputError(
-                    f"the {codec if built_in else plugin_name(codec)} codec has no option {name}: "
-                    f"that needs the {able} codec"
-                )
+            if name not in ("codec", *options_of(codec)):
+                able = " or ".join(each for each in ENCODERS if name in options_of(each))
+                raise InputError(f"the {title} codec has no option {name}: that needs the {able} codec")
 
     def _chosen(self) -> list[str]:
         """The options that ask for something. Having no regions, or no priorities, asks for nothing."""

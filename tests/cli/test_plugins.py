@@ -1,5 +1,6 @@
 """The baselines and the examples of plug-ins, through the commands."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -45,6 +46,12 @@ def test_a_codec_a_scheme_and_a_channel_work_together(run, psnr):
     assert psnr("out.png") == psnr("whole.png")
 
 
-@pytest.mark.parametrize("example", sorted(EXAMPLES.glob("own_[cs]*.py")), ids=lambda path: path.name)
-def test_each_example_runs_as_its_first_line_says(run, example):
-    run(example.read_text().split("`")[1].removeprefix("layercast "))
+def test_the_manuals_commands_run(run, psnr):
+    page = (EXAMPLES.parent / "docs/plugins.md").read_text(encoding="utf-8")
+    for line in re.findall(r"^layercast (\w+ .*examples/.*)", page, re.MULTILINE):
+        run(line.replace("--trials 20", "--trials 2"))
+    assert psnr("received.png") > 15
+
+
+def test_the_demo_refuses_a_plug_in_before_it_starts(run):
+    assert "simulate" in run(f"demo photo.png --no-view --codec {CODEC}", status=2).err

@@ -94,7 +94,7 @@ def test_objects_are_numbered_and_named_in_any_unicode(read, encoding, caplog):
         box("猫", 5, 5, 14, 14),
         box("café", 20, 0, 29, 9, group_id=0),
     ]
-    labels = read(labelme(*shapes, box("猫", 40, 30, 49, 39)), encoding=encoding)
+    labels = read(labelme(*shapes, box(" 猫 ", 40, 30, 49, 39)), encoding=encoding)
     assert labels[[0, 7, 0, 35, 20], [0, 7, 25, 45, 20]].tolist() == [1, 2, 1, 3, 0]
     assert labels.names == {0: "background", 1: "café", 2: "猫", 3: "猫"}
     assert caplog.messages == ["drawn.json: café is 1; 猫 is 2, 3"]

@@ -13,6 +13,7 @@ from layercast.media.annotations.drawing import (
     Drawing,
     Shape,
     Size,
+    as_name,
     as_points,
     inside_polygon,
     leaves,
@@ -55,7 +56,7 @@ def _likeness(one: AnyPath, other: str) -> int:
 
 
 def _shapes(document: dict[str, Any], picture_id: str, size: Size) -> Iterator[Shape]:
-    names = {str(each["id"]): str(each["name"]) for each in document.get("categories") or ()}
+    names = {str(each["id"]): as_name(each["name"]) for each in document.get("categories") or ()}
     shapes = []
     for entry in document["annotations"]:
         if str(entry["image_id"]) != picture_id:

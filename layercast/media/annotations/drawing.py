@@ -34,6 +34,10 @@ def stated_size(height: Any, width: Any) -> Size | None:
     return (int(float(height)), int(float(width))) if height and width else None
 
 
+def as_name(name: Any) -> str:
+    return ("" if name is None else str(name).strip()) or "unnamed"
+
+
 def as_points(coordinates: Any) -> Array:
     """(N, 2) as x and y, from pairs or from one run of numbers."""
     points = np.asarray(coordinates, float)

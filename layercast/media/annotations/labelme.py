@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw
 
 from layercast.core.errors import unknown_name
 from layercast.core.picture import Array
-from layercast.media.annotations.drawing import Drawing, Shape, Size, as_points, leaves, stated_size
+from layercast.media.annotations.drawing import Drawing, Shape, Size, as_name, as_points, leaves, stated_size
 from layercast.media.raster import read_raster
 
 LINE_WIDTH = 10
@@ -50,7 +50,7 @@ def _shape(entry: dict[str, Any], size: Size) -> Shape:
     if len(points) >= LEAST_POINTS[kind]:
         _draw(ImageDraw.Draw(canvas), kind, points, entry)
     return Shape(
-        str(entry["label"]),
+        as_name(entry["label"]),
         np.flatnonzero(canvas),
         leaves(points, size),
         None if group is None else str(group),

@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from layercast.codec.catalogue import options_of
 from layercast.core.errors import InputError
 from layercast.core.picture import Array
 from layercast.media import decode_image
@@ -41,7 +42,8 @@ class Subject:
         if max(pixels.shape[:2]) > LARGEST_UPLOAD_SIDE:
             note = f"reduced from {pixels.shape[1]} by {pixels.shape[0]}"
             pixels = np.asarray(shrunk(as_image(pixels), LARGEST_UPLOAD_SIDE))
-        regions = {"regions": REGIONS if is_worth_cutting(pixels) else None, "priority": None}
+        cut = is_worth_cutting(pixels) and "regions" in options_of(self.coding.get("codec", "native"))
+        regions = {"regions": REGIONS if cut else None, "priority": None}
         return type(self)(name, pixels, self.coding | regions, note)
 
     def coding_for(self, region: Array | None) -> dict[str, Any]:
