@@ -70,15 +70,16 @@ def describe(data: bytes, plugins: Iterable[object] = ()) -> dict[str, Any]:
             "regions": len(np.unique(labels)),
         }
     decoder = _read_picture(kind, chains, plugins)
+    own_facts: dict[str, Any] = getattr(decoder, "facts", dict)()
     if isinstance(decoder, NativeDecoder):
-        return _describe_native(decoder, data, chains)
+        return _describe_native(decoder, data, chains) | own_facts
     if (picture := decoder.picture()) is None:
         raise _too_short(data)
     height, width, channels = np.atleast_3d(picture.pixels).shape
     facts = _picture_facts(
         data, Kind(kind).name.lower(), width, height, channels, 8 * picture.pixels.itemsize
     )
-    return facts | dict(getattr(decoder, "facts", dict)())
+    return facts | own_facts
 
 
 def _picture_facts(

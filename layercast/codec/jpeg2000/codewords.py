@@ -16,8 +16,8 @@ from layercast.codec.jpeg2000.increments import Increment, increments_of
 from layercast.codec.jpeg2000.packets import Place
 from layercast.codec.jpeg2000.quantiser import Quantiser
 
-STEEPEST_SLOPE = 8.0
-"""A byte of any pass removes less squared error than this, in units of its plane."""
+STEEPEST_SLOPE = 4.0
+"""Hardly any pass removes more squared error for each byte, in units of its plane."""
 
 
 class Codewords(NamedTuple):

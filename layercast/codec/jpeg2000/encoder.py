@@ -85,8 +85,9 @@ class Jpeg2000Encoder:
         has_set_shift = self._has_region and (options.roi != "maxshift" or options.roi_shift is not None)
         if size is None or options.lossless or has_set_shift:
             return code(usual)
-        coarsest = usual if self._has_region else 2.0**self._bits
-        return code(fit_step(self._bands, size, coarsest, lambda step: code(step).size))
+        if self._has_region:
+            return code(fit_step(self._bands, size, lambda step: code(step).size, usual, retries=0))
+        return code(fit_step(self._bands, size, lambda step: code(step).size, 2.0**self._bits))
 
     def _main_header(self, quantiser: Quantiser, layers: int) -> bytes:
         return main_header(self._tile, self._bits, quantiser.quantisations, quantiser.shift, layers)

@@ -32,9 +32,7 @@ def increments_of(place: Place, block: CodedBlock, weight: float, urgency: float
     increments, first, start = [], 0, 0
     for stop, end, worth, gain in runs:
         data = block.data[start : int(end)]
-        increments.append(
-            Increment(worth / len(data), place, int(stop) - first, data, gain, first < region_passes)
-        )
+        increments.append(Increment(worth / len(data), place, int(stop) - first, data, gain, worth > gain))
         first, start = int(stop), int(end)
     return increments
 

@@ -48,10 +48,10 @@ def _stops(increments: Sequence[Increment], room: int | None) -> list[int]:
     total = ends[-1] if room is None else min(ends[-1], room)
     sizes = total / GROWTH ** np.arange(1, np.log(max(total / LEAST_LAYER, 1)) / np.log(GROWTH))
     stops = set(np.searchsorted(ends, sizes).tolist())
-    # Under Maxshift, a layer ends where the region does.
-    region = sum(increment.is_region for increment in increments)
-    if ends[region] < total and all(increment.is_region for increment in increments[:region]):
-        stops.add(region)
+    # A layer ends where the background begins, so that under Maxshift the region is whole by then.
+    first_background = next((number for number, each in enumerate(increments) if not each.is_region), 0)
+    if LEAST_LAYER <= ends[first_background] < total:
+        stops.add(first_background)
     return sorted(stops - {0, len(increments)})
 
 

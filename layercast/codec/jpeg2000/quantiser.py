@@ -9,7 +9,7 @@ from layercast.codec.jpeg2000.bands import Band
 from layercast.codec.jpeg2000.dead_zone import quantise_thriftily
 from layercast.codec.jpeg2000.geometry import Subband, Tile, resolutions
 from layercast.codec.jpeg2000.markers import MANTISSA_BITS, Quantisation
-from layercast.codec.jpeg2000.shifting import choose_shift, low_shift, planes_to_remove, shifted
+from layercast.codec.jpeg2000.shifting import choose_shift, low_shift, planes_to_remove, shift_up
 from layercast.codec.options import CodecOptions
 from layercast.core.picture import Array
 
@@ -76,7 +76,7 @@ class Quantiser:
         values = band.values / self.step(band)
         indices = values.astype(np.int32) if self.is_reversible else quantise_thriftily(values)
         if band.overlap:
-            indices = shifted(indices, band.overlap.background, self.shift, self.is_reversible)
+            shift_up(indices, band.overlap.background, self.shift, self.is_reversible)
         return indices, values
 
     def _range(self, subband: Subband) -> int:

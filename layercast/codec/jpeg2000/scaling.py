@@ -44,6 +44,9 @@ class ScalingEncoder(NativeEncoder):
 
 
 class ScalingDecoder(NativeDecoder):
+    def facts(self) -> dict[str, str]:
+        return {"roi": "scaling"}
+
     def _ownership(self, header: Header, table: RegionTable, outline: Outline) -> Ownership:
         return by_support(header, super()._ownership(header, table, outline))
 

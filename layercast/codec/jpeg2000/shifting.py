@@ -11,6 +11,7 @@ import numpy as np
 from layercast.codec.jpeg2000.geometry import Tile
 from layercast.codec.options import CodecOptions
 from layercast.core.errors import InputError
+from layercast.core.kernel import lean_kernel
 from layercast.core.picture import Array
 
 MOST_PLANES = 30
@@ -37,7 +38,7 @@ def overlap_of(region: Array, tile: Tile) -> Overlap:
     for axis, side in enumerate((tile.block_height, tile.block_width)):
         blocks = np.logical_or.reduceat(blocks, np.arange(0, region.shape[axis], side), axis)
     touched = blocks.repeat(tile.block_height, 0)[:height].repeat(tile.block_width, 1)[:, :width]
-    return Overlap(blocks, touched & ~region)
+    return Overlap(blocks, np.ascontiguousarray(touched & ~region))
 
 
 def low_shift(options: CodecOptions) -> int:
@@ -67,12 +68,16 @@ def choose_shift(planes: int, background_planes: int, options: CodecOptions) -> 
     return shift
 
 
-def shifted(indices: Array, background: Array, shift: int, reversible: bool) -> Array:
+@lean_kernel
+def shift_up(indices: Array, background: Array, shift: int, reversible: bool) -> None:
     """Zeros pad every plane of the background. A coefficient too large for those goes with the region.
 
     OpenJPEG does not discard the plane above them, but reads it as the fraction. Were that zero too, the
     region would sink to the foot of each quantiser interval as the background arrived.
     """
-    stays = background & (np.abs(indices) < 1 << shift - FRACTION_PLANES)
-    middle = 0 if reversible else np.sign(indices) << shift - FRACTION_PLANES
-    return np.where(stays, indices, (indices << shift) + middle)
+    half = 1 << shift - FRACTION_PLANES
+    for y in range(len(indices)):
+        for x in range(indices.shape[1]):
+            index = indices[y, x]
+            lifted = (index << shift) + (0 if reversible else np.sign(index) * half)
+            indices[y, x] = index if background[y, x] & (abs(index) < half) else lifted

@@ -15,18 +15,22 @@ BITS_FOR_A_COEFFICIENT = 3.8
 """Beyond those of its magnitude, for each that is significant. It varies little with picture and rate."""
 
 LEAST_SLACK = 0.04
-CLOSE_ROUNDS = 2
 
 
-def fit_step(bands: Sequence[Band], size: int, coarsest: float, coded_size: Callable[[float], int]) -> float:
-    """One that gives `size` bytes or a little more, if any does. The more a round costs, the more slack."""
+def fit_step(
+    bands: Sequence[Band], size: int, coded_size: Callable[[float], int], coarsest: float, retries: int = 2
+) -> float:
+    """One that gives `size` bytes or more, if any does. `retries` are spent on coming closer from above.
+
+    The more a try costs, the more slack it is allowed.
+    """
     slack = max(size / sum(band.values.size for band in bands), LEAST_SLACK)
     octaves, sizes = _forecast(bands)
     asked = aim = size * (1 + slack / 2)
-    for rounds in count():
+    for tries in count():
         step = min(FINEST_STEP * 2 ** float(np.interp(asked, sizes, octaves)), coarsest)
         found = coded_size(step)
-        is_close = found <= size * (1 + slack) or rounds >= CLOSE_ROUNDS
+        is_close = found <= size * (1 + slack) or tries >= retries
         if is_close if found >= size else step == FINEST_STEP:
             break
         asked *= aim / max(found, aim / 4)

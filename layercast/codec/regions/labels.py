@@ -46,7 +46,7 @@ def as_labels(labels: ArrayLike) -> Array:
 
 def number_regions(labels: Array, priority: Mapping[int, float], transparent: Array | None = None) -> Regions:
     keys = labels.astype(np.int64) * 2 + (0 if transparent is None else transparent)
-    distinct = np.unique(keys)
+    distinct = np.unique(np.append(keys[:, 1:][keys[:, 1:] != keys[:, :-1]], keys[:, 0]))  # One of each run.
     check_region_count(len(distinct))
     values, is_transparent = distinct >> 1, distinct % 2 == 1
     known = dict.fromkeys(values.tolist())
