@@ -59,7 +59,7 @@ def patch_distance(vectors: Vectors, first: Any, index: Any, second: Any, other:
 def add_patch(
     vectors: Vectors, sums: Any, index: Any, stride: Any, patch: Any, ramps: Any, down: Any, across: Any
 ) -> None:
-    """Add `patch` to `sums`, weighted by `ramps[down:]` along its height and `ramps[across:]` along its width."""
+    """Add `patch` to `sums`, weighted by `ramps[down:]` down it and by `ramps[across:]` across it."""
     code, sideways = vectors.ir, vectors.load(ramps, across, SIDE)
     for row in range(SIDE):
         at = vectors.offset(index, stride, row)

@@ -13,15 +13,16 @@ from layercast.codec.video.priorities import HIDDEN, emphasis_of, weights_of
 from layercast.codec.video.spatial import restore_plane
 from layercast.codec.video.strands import Shelves
 from layercast.codec.video.temporal import Frames, predicted_in, sides_of
+from layercast.codec.video.threads import side_by_side
 from layercast.codec.video.weave import decode_weave
 from layercast.core.clip import ClipFormat, VideoFrame
 from layercast.core.picture import Array
 
 
-def find_place(data: bytes) -> Place | None:
-    """None if `data` ends inside the header."""
+def find_place(data: bytes, whole: bool = False) -> Place | None:
+    """With `whole`, as it was before any cut. None if `data` ends inside the header."""
     parts = take_apart(data)
-    return parts.header.place if parts else None
+    return None if parts is None else parts.header.whole if whole else parts.header.place
 
 
 def decode_group(data: bytes, scale: int = 1, every: int = 1) -> Group | None:
@@ -50,7 +51,7 @@ def decode_group(data: bytes, scale: int = 1, every: int = 1) -> Group | None:
             for number, layout in enumerate(shelves.layouts)
         ]
 
-    planes = dict(zip(shown.frames, temporal.side_by_side(restore, shown.frames), strict=True))
+    planes = dict(zip(shown.frames, side_by_side(restore, shown.frames), strict=True))
     frames = Frames(planes, [(scale << down, scale << across) for down, across in format.halvings])
     for tier, coded in zip(shown.tiers, motion, strict=False):
         temporal.lift(frames, _fields(header, tier, coded), tier, count, -1)
@@ -65,7 +66,7 @@ def decode_group(data: bytes, scale: int = 1, every: int = 1) -> Group | None:
         samples = tuple(_as_samples(plane, format) for plane in planes.pop(frame))
         return VideoFrame(samples, label_map(drawn.labels, regions))
 
-    return Group(shown.place, tuple(temporal.side_by_side(finish, shown.frames)))
+    return Group(shown.place, tuple(side_by_side(finish, shown.frames)))
 
 
 def _fields(header: Header, tier: int, data: bytes) -> dict[int, Array | None]:

@@ -17,11 +17,12 @@ from layercast.codec.video.motion.coding import encode_fields
 from layercast.codec.video.options import LEAST_LEVELS, VideoOptions
 from layercast.codec.video.outlines import Outlines, encode_coarse, encode_exact, number_frames
 from layercast.codec.video.pooling import halved
-from layercast.codec.video.prediction import Analysis, analyse_in_time
+from layercast.codec.video.prediction import GAIN_POWER, Analysis, analyse_in_time
 from layercast.codec.video.priorities import HIDDEN, emphasis_of, weights_of, without_hidden
 from layercast.codec.video.spatial import quantise_plane
 from layercast.codec.video.strands import Shelves
 from layercast.codec.video.temporal import Frames, predicted_in, sides_of
+from layercast.codec.video.threads import side_by_side
 from layercast.codec.video.weave import WeaveEncoder
 from layercast.core.errors import InputError
 from layercast.core.picture import Array
@@ -34,26 +35,30 @@ OUTLINE_SHARE = 0.05
 
 
 class GroupEncoder:
-    """Makes streams of one group. Its motion and outlines are as fine as pays at `usual_size` bytes."""
+    """Makes streams of one group. Its motion and outlines are as fine as pays at `usual_size` bytes.
 
-    def __init__(self, group: Group, options: VideoOptions, usual_size: int | None) -> None:
+    With `every`, it saves time by coding only one in so many frames, as if the others had been cut.
+    """
+
+    def __init__(self, group: Group, options: VideoOptions, usual_size: int | None, every: int = 1) -> None:
         format = group.place.format
         self.shape = format.height, format.width
         usual_levels = min(max((max(self.shape) // COARSEST_SIDE).bit_length() - 1, LEAST_LEVELS), MAX_LEVELS)
-        header = Header(group.place, options.levels or usual_levels)
+        cut = Header(group.place, options.levels or usual_levels).reduced(1, every)
+        header = Header(cut.place, cut.levels)
         truth, drawn, coarse, exact = _code_outlines(group, options, usual_size)
-        weights = [weights_of(drawn.codes, drawn.maps[frame]) if drawn else None for frame in header.frames]
-        frames = _as_floats(group, truth)
+        weights = [weights_of(drawn.codes, drawn.maps[frame]) if drawn else None for frame in cut.frames]
+        frames = _as_floats(group, truth, every)
         analysis = analyse_in_time(frames, header, weights, usual_size)
-        gains = temporal.synthesis_gains(analysis.fields, group.place.count)
-        header = replace(header, gains=tuple(map(gain_code, gains)))
+        gains = temporal.synthesis_gains(analysis.fields, header.whole.count)
+        header = replace(header, gains=tuple(map(gain_code, gains**GAIN_POWER)))
 
-        # This takes weighted squared errors to their mean over all samples.
+        # These take each frame's weighted squared errors to the clip's mean over all samples.
         mean_weight = np.mean([1 if each is None else each.mean() for each in weights])
-        unit = 1 / (mean_weight * group.place.count * sum(height * width for height, width in format.shapes))
-        self._weave, energy = _quantised(frames, header, weights, unit)
-        self._header = replace(header, planes=self._weave.planes)
-        motion = [_motion(analysis, header, tier, unit) for tier in header.tiers]
+        units = gains**2 / (mean_weight * len(gains) * sum(height * width for height, width in format.shapes))
+        self._weave, energy = _quantised(frames, header, weights, units)
+        self._header = replace(cut, gains=header.gains, planes=self._weave.planes)
+        motion = [_motion(analysis, header, tier, units) for tier in header.tiers]
         self._inserts = [Insert("outlines", coarse), *motion, Insert("outlines, exact", exact)]
         self._blank_distortion = energy + sum(insert.gain for insert in self._inserts)
 
@@ -78,13 +83,13 @@ def _code_outlines(
     return truth, drawn, coarse, encode_exact(truth, drawn) if options.outline == "exact" else b""
 
 
-def _as_floats(group: Group, truth: Outlines | None) -> Frames:
+def _as_floats(group: Group, truth: Outlines | None, every: int) -> Frames:
     format, planes = group.place.format, {}
     unit = np.float32(256 / (format.peak + 1))
-    for number, frame in enumerate(group.frames):
+    for number, frame in enumerate(group.frames[::every]):
         planes[number] = [np.ascontiguousarray(plane, np.float32) * unit - 128 for plane in frame.planes]
         if truth and HIDDEN in truth.codes:
-            shown = (truth.codes != HIDDEN)[truth.maps[number]]
+            shown = (truth.codes != HIDDEN)[truth.maps[number * every]]
             planes[number] = [
                 without_hidden(plane, halved(shown, *halving) == 1)
                 for plane, halving in zip(planes[number], format.halvings, strict=True)
@@ -93,7 +98,7 @@ def _as_floats(group: Group, truth: Outlines | None) -> Frames:
 
 
 def _quantised(
-    frames: Frames, header: Header, weights: list[Array | None], unit: float
+    frames: Frames, header: Header, weights: list[Array | None], units: Array
 ) -> tuple[WeaveEncoder, float]:
     """The coder of the lifted frames, which are used up, and the distortion before its first byte."""
     shelves, halvings = Shelves(header), header.whole.format.halvings
@@ -107,15 +112,18 @@ def _quantised(
             quantise_plane(plane, layout, store, header.gain(frame), emphasis)
             energies[frame, number], tops[frame, number] = (each[:, 0] for each in survey(layout, store))
 
-    temporal.side_by_side(quantise, header.frames)
-    errors = np.broadcast_to([unit * energy_9_7(band) for band in shelves.layouts[0].bands], shape)
+    side_by_side(quantise, header.frames)
+    by_frame = [units[frame] / header.gain(frame) ** 2 for frame in header.frames]
+    errors = np.einsum(
+        "f,p,b->fpb", by_frame, np.ones(len(halvings)), list(map(energy_9_7, shelves.layouts[0].bands))
+    )
     return WeaveEncoder(shelves, tops, errors), float((energies * errors).sum())
 
 
-def _motion(analysis: Analysis, header: Header, tier: int, unit: float) -> Insert:
+def _motion(analysis: Analysis, header: Header, tier: int, units: Array) -> Insert:
     count = header.whole.count
     frames = predicted_in(tier, count)
     fields, sides = [analysis.fields[frame] for frame in frames], [sides_of(frame, count) for frame in frames]
-    saving = sum(max(analysis.savings[frame], 0) * header.gain(frame) ** 2 for frame in frames)
+    saving = sum(max(analysis.savings[frame], 0) * units[frame] for frame in frames)
     data = encode_fields(fields, sides, header.whole.format.shapes[0])
-    return Insert(f"motion, tier {tier + 1}", data, saving * unit)
+    return Insert(f"motion, tier {tier + 1}", data, saving)

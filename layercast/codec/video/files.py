@@ -5,11 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from itertools import chain
-from math import isfinite
-from numbers import Real
 from typing import Any, BinaryIO
-
-import numpy as np
 
 from layercast.codec.catalogue import Kind
 from layercast.codec.video.cutting import cut_parts
@@ -19,8 +15,8 @@ from layercast.codec.video.groups import Place, groups_of
 from layercast.codec.video.numbers import read_number, write_numbers
 from layercast.codec.video.options import VideoOptions
 from layercast.codec.video.parts import Parts, take_apart
-from layercast.core.clip import Clip, VideoFrame
-from layercast.core.errors import BudgetError, FormatError, InputError
+from layercast.core.clip import Clip, VideoFrame, check_bitrate
+from layercast.core.errors import BudgetError, FormatError
 from layercast.core.stream import MAGIC, PREAMBLE_SIZE, VERSION, Piece, unpack
 
 CLIP_PREAMBLE, GROUP_PREAMBLE = (bytes([*MAGIC, VERSION, kind]) for kind in (Kind.CLIP, Kind.GROUP))
@@ -40,17 +36,12 @@ def encode_clip(clip: Clip, bitrate: float | None = None, **options: Any) -> Ite
     chosen, allowance = VideoOptions.from_keywords(**options), _Allowance(bitrate)
 
     def groups() -> Iterator[bytes]:
-        unseen = set(chosen.priority or ())
-        for group in groups_of(clip, chosen.gop):
+        for group in groups_of(clip, chosen.gop, chosen.priority):
             size = allowance.size_for(group.place)
             try:
                 yield allowance.spent(GroupEncoder(group, chosen, size).stream(size).data)
             except BudgetError as error:
                 raise BudgetError(f"the bit rate is too low: {error}") from None
-            for frame in group.frames:
-                unseen = {label for label in unseen if not np.any(frame.regions == label)}
-        if unseen:
-            raise InputError(f"a priority is given for region {unseen.pop()!r}, but no frame has that label")
 
     return _framed(groups())
 
@@ -108,8 +99,7 @@ class _Allowance:
     """Bytes come with each frame. What a group leaves goes to the next, up to its own share again."""
 
     def __init__(self, bitrate: float | None) -> None:
-        if bitrate is not None and not (isinstance(bitrate, Real) and isfinite(bitrate) and bitrate > 0):
-            raise InputError(f"bitrate must be a number of bits a second above zero, not {bitrate!r}")
+        check_bitrate(bitrate)
         self._bitrate, self._saved = bitrate, Fraction(-len(CLIP_PREAMBLE + END))
 
     def size_for(self, place: Place) -> int | None:

@@ -1,7 +1,7 @@
 """A clip as groups of frames, each of which is coded and sent on its own."""
 
 from binascii import crc_hqx
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice
@@ -55,18 +55,21 @@ class Group:
     frames: tuple[VideoFrame, ...]
 
 
-def groups_of(clip: Clip, gop: int) -> Iterator[Group]:
-    """No frame is read before its group is asked for, so only a short group or a known count marks the last."""
+def groups_of(clip: Clip, gop: int, priority: Iterable[int] | None = None) -> Iterator[Group]:
+    """No frame is read ahead, so only a short group or a known count marks the last."""
     source = (_checked(frame, number, clip.format) for number, frame in enumerate(clip.frames))
-    first, clip_id = 0, None
+    first, clip_id, unseen = 0, None, set(priority or ())
     while frames := tuple(islice(source, gop)):
         clip_id = crc_hqx(frames[0].planes[0].tobytes(), 0) if clip_id is None else clip_id
         end = first + len(frames)
         total = end if len(frames) < gop else clip.count if end <= (clip.count or 0) else None
         yield Group(Place(clip.format, clip_id, gop, first, len(frames), total, end == total), frames)
         first = end
+        unseen = {label for label in unseen if not any(np.any(frame.regions == label) for frame in frames)}
     if first == 0:
         raise InputError("the clip has no frames")
+    if unseen:
+        raise InputError(f"a priority is given for region {unseen.pop()!r}, but no frame has that label")
 
 
 def _checked(frame: VideoFrame, number: int, format: ClipFormat) -> VideoFrame:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import accumulate, groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -27,41 +27,49 @@ def layers_of(
     header: Header, data: bytes, turns: Sequence[Turn], inserts: Sequence[Insert], size: int | None
 ) -> list[Layer]:
     """`inserts` are the header's sections, and `data` the bytes of the `turns`."""
-    coarse, *motion, exact = inserts
-    room = len(data) if size is None else min(size - sum(len(insert.data) for insert in inserts), len(data))
-    latest = int(max(room, 0) * LATEST_MOTION)
-    offsets = np.maximum.accumulate(
-        [0, *(min(_offset_by_worth(turns, each), latest) for each in motion)]
-    ).tolist()
-    offsets.append(int(max(room, 0) * LATEST_OUTLINES))
-    sections = tuple(
-        Section(offset, len(insert.data)) for offset, insert in zip(offsets, inserts, strict=True)
-    )
-    opening = replace(header, sections=sections).to_bytes()
-    needed = [each for each, _ in zip(inserts, sections, strict=True)] if exact.data else [coarse]
-    least = (
-        PREAMBLE_SIZE
-        + len(opening)
-        + sum(len(insert.data) for insert in needed)
-        + offsets[-1] * bool(exact.data)
-    )
-    if size is not None and size < least:
-        needs = (
-            "header, motion and exact outlines need"
-            if exact.data
-            else "header and outlines need"
-            if coarse.data
-            else "header needs"
+    _check_size(header, inserts, size)
+    room = len(data)
+    if size is not None:
+        room = max(
+            min(size - _overhead(header, inserts, size) - sum(len(each.data) for each in inserts), room), 0
         )
-        raise BudgetError(f"{size} bytes are too few for a group of frames: its {needs} at least {least}")
-
+    by_worth = [min(_offset_by_worth(turns, motion), int(room * LATEST_MOTION)) for motion in inserts[1:-1]]
+    offsets = [*accumulate([0, *by_worth], max), int(room * LATEST_OUTLINES)]
     placed = [
         (offset, Layer(insert.data, ((len(insert.data), insert.gain),), insert.label))
         for offset, insert in zip(offsets, inserts, strict=True)
         if insert.data
     ]
     placed += _coefficient_layers(data, turns, [offset for offset, _ in placed])
-    return [Layer(opening, (), "header"), *(layer for _, layer in sorted(placed, key=lambda pair: pair[0]))]
+    opening = Layer(_opening(header, inserts, offsets), (), "header")
+    return [opening, *(layer for _, layer in sorted(placed, key=lambda pair: pair[0]))]
+
+
+def _opening(header: Header, inserts: Sequence[Insert], offsets: Sequence[int]) -> bytes:
+    sections = (Section(offset, len(insert.data)) for offset, insert in zip(offsets, inserts, strict=True))
+    return replace(header, sections=tuple(sections)).to_bytes()
+
+
+def _overhead(header: Header, inserts: Sequence[Insert], latest: int) -> int:
+    """The most that preamble and header take, with no insert later than `latest`."""
+    return PREAMBLE_SIZE + len(_opening(header, inserts, [latest] * len(inserts)))
+
+
+def _check_size(header: Header, inserts: Sequence[Insert], size: int | None) -> None:
+    """Motion may be cut off, unless exact outlines must follow it."""
+    coarse, exact = inserts[0].data, inserts[-1].data
+    least = _overhead(header, inserts, 0) + (
+        sum(len(each.data) for each in inserts) if exact else len(coarse)
+    )
+    if size is not None and size < least:
+        needs = (
+            "header, motion and exact outlines need"
+            if exact
+            else "header and outlines need"
+            if coarse
+            else "header needs"
+        )
+        raise BudgetError(f"{size} bytes are too few for a group of frames: its {needs} at least {least}")
 
 
 def _offset_by_worth(turns: Sequence[Turn], insert: Insert) -> int:

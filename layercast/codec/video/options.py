@@ -8,7 +8,8 @@ from layercast.codec.options import MAX_LEVELS, CodecOptions, Outline
 from layercast.core.errors import check_count, unknown_name
 
 MAX_GOP = 64
-LEAST_LEVELS = 2
+LEAST_LEVELS = 3
+"""So that the low-pass band shares a strand with the details that it takes as context."""
 
 
 @dataclass(frozen=True, eq=False)

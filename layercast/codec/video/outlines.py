@@ -99,7 +99,10 @@ def _code_coarse(symbols: Symbols, shape: tuple[int, ...], count: int, source: _
     with suppress(StarvedError):
         named = code_labels(symbols, source.truth.labels) if source else code_labels(symbols)
         wanted = source.truth.codes if source else np.zeros(len(named), np.int64)
-        labels, codes = named, np.minimum([symbols.number(PRIORITY, code) for code in wanted], MOST_CODE)
+        labels, codes = (
+            named,
+            np.minimum([symbols.number(PRIORITY, code) for code in wanted.tolist()], MOST_CODE),
+        )
         stages = symbols.below(_coarsest(shape) + 1, source.stages - 1 if source else 0) + 1
         for frame in range(count):
             true = source.truth.maps[frame] if source else None

@@ -1,4 +1,4 @@
-"""Planes at half the size, and at twice."""
+"""Planes at half the size, at twice, and blurred."""
 
 import numpy as np
 
@@ -15,6 +15,13 @@ def halved(plane: Array, down: int = 1, across: int = 1) -> Array:
             means[:pairs] *= 0.5
             plane = np.moveaxis(means, 0, axis)
     return plane
+
+
+def blurred(plane: Array) -> Array:
+    """By 1, 2, 1 each way, with the edges repeated."""
+    wider = np.pad(plane, 1, mode="edge")
+    rows = wider[:-2] + 2 * wider[1:-1] + wider[2:]
+    return np.asarray((rows[:, :-2] + 2 * rows[:, 1:-1] + rows[:, 2:]) / 16)
 
 
 def doubled(plane: Array, shape: tuple[int, ...]) -> Array:

@@ -9,16 +9,16 @@ from layercast.codec.subbands.forecast import bits_in_effect
 from layercast.codec.subbands.layout import lay_out
 from layercast.codec.video import temporal
 from layercast.codec.video.header import Header
-from layercast.codec.video.motion.field import CELL, still_field
+from layercast.codec.video.motion.field import still_field
 from layercast.codec.video.motion.search import find_motion
 from layercast.codec.video.motion.warping import strokes_of
-from layercast.codec.video.pooling import halved
 from layercast.codec.video.priorities import emphasis_of
 from layercast.codec.video.spatial import subbands_of
 from layercast.codec.video.temporal import Frames, predicted_in, references_of, sides_of
+from layercast.codec.video.threads import side_by_side
 from layercast.core.picture import Array
 
-PRICE = 0.25
+PRICE = 0.2
 """Of a bit of motion, in squares of the least magnitude that is coded."""
 
 BITS_FOR_A_COEFFICIENT = 8.0
@@ -29,12 +29,14 @@ FIRST_SHARE = 0.3
 
 TUNING_ROUNDS = 2
 BITS_FOR_A_BLOCK = 6
+GAIN_POWER = 0.9
+"""Frames are quantised by this power of their gains, which makes their qualities more even."""
 
 
 class Analysis(NamedTuple):
     fields: dict[int, Array | None]
     savings: dict[int, float]
-    """For each predicted frame, the weighted squared error that its motion removes from a still prediction."""
+    """For each predicted frame, the weighted squared error that motion removes from a still prediction."""
 
 
 def analyse_in_time(
@@ -56,7 +58,7 @@ def analyse_in_time(
         analysis.savings[frame] = float(np.sum((still**2 - difference**2) * weight, dtype=np.float64))
 
     for tier in reversed(header.tiers):
-        temporal.side_by_side(follow, predicted_in(tier, count))
+        side_by_side(follow, predicted_in(tier, count))
         temporal.lift(frames, analysis.fields, tier, count, 1)
     return analysis
 
@@ -65,8 +67,8 @@ class _Scout:
     def __init__(self, frames: Frames, header: Header, weights: Sequence[Array | None]) -> None:
         self._frames, self._header, self._weights, count = frames, header, weights, header.whole.count
         self._layout = lay_out(*header.whole.format.shapes[0], 1, header.levels)
-        linked = {frame: still_field(1, 1, sides_of(frame, count)) for frame in range(1, count)}
-        self._gains = temporal.synthesis_gains(linked, count)
+        linked = {frame: still_field((1, 1), sides_of(frame, count)) for frame in range(1, count)}
+        self._gains = temporal.synthesis_gains(linked, count) ** GAIN_POWER
 
     def last_threshold(self, size: int | None) -> float:
         """A guess at the least magnitude that `size` bytes reach, from the base and a frame of each tier."""
@@ -80,18 +82,15 @@ class _Scout:
             frame = (those := predicted_in(tier, count))[(len(those) - 1) // 2]
             return self._magnitudes(frame, self.follow(frame, rough, 0)[1])
 
-        samples = [base, *temporal.side_by_side(sample, tiers)]
+        samples = [base, *side_by_side(sample, tiers)]
         return _threshold(samples, [1, *(len(predicted_in(tier, count)) for tier in tiers)], wanted)
 
     def follow(self, frame: int, threshold: float, rounds: int) -> tuple[Array | None, Array]:
         """The frame's motion, or None if it is cheaper without; and the luma that is left to code."""
         luma = self._frames.planes[frame][0]
         references = [self._frames.planes[each][0] for each in references_of(frame, self._header.whole.count)]
-        weights = self._weights[frame]
-        for _ in range(CELL.bit_length() - 1):
-            weights = None if weights is None else halved(weights)
-        prices = np.full(still_field(*luma.shape, 0).shape[:2], PRICE * (threshold / self._gains[frame]) ** 2)
-        field = find_motion(luma, references, prices if weights is None else prices / weights, rounds)
+        emphasis = np.ones_like(luma) if (weights := self._weights[frame]) is None else np.sqrt(weights)
+        field = find_motion(luma, references, emphasis, PRICE * (threshold / self._gains[frame]) ** 2, rounds)
         strokes = [strokes_of(field, side) for side in range(len(references))]
         difference = luma - temporal.prediction(references, strokes, (1, 1))
         if difference.var() > luma.var() / 16:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from layercast.codec.video.pooling import doubled, halved
+from layercast.codec.video.pooling import blurred, doubled, halved
 from layercast.codec.video.spatial import Emphasis
 from layercast.core.picture import Array
 
@@ -37,7 +37,8 @@ def emphasis_of(weights: Array | None, halving: tuple[int, int], levels: int) ->
     pyramid = [halved(weights, *halving)]
     for _ in range(levels):
         pyramid.append(halved(pyramid[-1]))
-    return [np.sqrt(means) for means in pyramid]
+    # A coefficient reaches into the cells around its own.
+    return [np.sqrt(blurred(means)) for means in pyramid]
 
 
 def without_hidden(plane: Array, shown: Array) -> Array:

@@ -4,10 +4,8 @@ Tier by tier, every second frame becomes its difference from a prediction, and t
 difference back to the frames that predicted it. No step uses a coded frame, so any loss only blurs.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from os import cpu_count
-from typing import NamedTuple, TypeVar
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,12 +18,12 @@ from layercast.codec.video.motion.warping import (
     reversed_strokes,
     strokes_of,
 )
+from layercast.codec.video.threads import side_by_side
 from layercast.core.picture import Array
 
 UPDATE = 0.5
 """The share of a difference that goes back, times the share that the frame had in its prediction."""
 
-Item, Result = TypeVar("Item"), TypeVar("Result")
 Fields = Mapping[int, Array | None]
 """The motion of each predicted frame; None after a scene cut."""
 
@@ -36,14 +34,6 @@ class Frames(NamedTuple):
 
     samples: Sequence[tuple[int, int]]
     """For each plane, the height and width of a sample in the pixels that motion is measured in."""
-
-
-def side_by_side(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """On all cores, since kernels release the GIL."""
-    if len(items := list(items)) < 2:
-        return [work(item) for item in items]
-    with ThreadPoolExecutor(min(len(items), cpu_count() or 1)) as pool:
-        return list(pool.map(work, items))
 
 
 def predicted_in(tier: int, count: int) -> range:

@@ -56,7 +56,7 @@ UNCODED = -1
 
 def encode_fields(fields: Sequence[Array | None], sides: Sequence[int], shape: tuple[int, int]) -> bytes:
     """None stands for a frame after a scene cut, which is not predicted."""
-    blanks = [still_field(*shape, each) for each in sides]
+    blanks = [still_field(shape, each) for each in sides]
     coder, model = new_encoder(MOST_BYTES_FOR_A_CELL * blanks[0][..., 0].size * len(sides)), _new_model()
     for field, blank in zip(fields, blanks, strict=True):
         _code(coder, model, blank, field)
@@ -66,9 +66,9 @@ def encode_fields(fields: Sequence[Array | None], sides: Sequence[int], shape: t
 def decode_fields(data: bytes, sides: Sequence[int], shape: tuple[int, int]) -> list[Array | None]:
     """Fields that the bytes do not reach are at rest."""
     coder, model = new_decoder(data), _new_model()
-    fields: list[Array | None] = [still_field(*shape, each) for each in sides]
+    fields: list[Array | None] = [still_field(shape, each) for each in sides]
     for number, each in enumerate(sides):
-        known = still_field(*shape, each)
+        known = still_field(shape, each)
         if (is_cut := _code(coder, model, known, known)) == STARVED:
             break
         fields[number] = None if is_cut else known

@@ -33,8 +33,8 @@ class Motion(NamedTuple):
     future_x: int
 
 
-def still_field(height: int, width: int, sides: int) -> Array:
-    field = np.zeros((-(-height // CELL), -(-width // CELL), SIZE + 1), np.int16)
+def still_field(shape: tuple[int, ...], sides: int) -> Array:
+    field = np.zeros((*(-(-side // CELL) for side in shape), SIZE + 1), np.int16)
     field[..., SIDES], field[..., SIZE] = sides, LARGEST_SIZE
     return field
 

@@ -17,12 +17,14 @@ from layercast.codec.video.motion.field import (
     changes,
 )
 from layercast.codec.video.motion.warping import PHASES, WIDEST_WINDOW, Brush, Window, fetch
-from layercast.core.kernel import lean_kernel, step
+from layercast.core.kernel import lean_kernel, step, word
 from layercast.core.picture import Array
 
 COPY_BITS, NEW_BITS = 1.5, 3.0
-MOST_CANDIDATES = 12
+MOST_CANDIDATES = 4
 MOST_ROUNDS = 6
+KNEE = 20
+"""Bits' worth of squared error in a patch, past which the error will be coded and so hurts less."""
 
 # Changes to the past's vector and the future's. One-sided motion tries only the first four.
 MOVES = np.array(
@@ -49,9 +51,6 @@ class Terms(NamedTuple):
     predictors: tuple[Motion, Motion]
     price: float
     """Of a bit, in squared error."""
-
-    knee: float
-    """The squared error in a patch past which it will be coded, and so hurts less."""
 
 
 def new_bench(references: Array, brush: Brush) -> Bench:
@@ -93,6 +92,7 @@ def cost_of(bench: Bench, terms: Terms, motion: Motion, ceiling: float) -> float
         return np.inf
     cost = terms.price * min(bits_from(motion, terms.predictors[0]), bits_from(motion, terms.predictors[1]))
     window, patches, fine = terms.window, bench.brush.patches, PHASES // PRECISION
+    knee = KNEE * terms.price
     first, last = int(motion.sides == FUTURE), int(motion.sides != PAST)
     for y in range(window.top, window.bottom, SIDE):
         for x in range(window.left, window.right, SIDE):
@@ -106,7 +106,7 @@ def cost_of(bench: Bench, terms: Terms, motion: Motion, ceiling: float) -> float
                 fetch(bench.references[side], bench.brush, down, across, patches[side])
             at = (y - window.top) * WIDEST_WINDOW + x - window.left
             error = patch_error(bench.target, bench.weights, at, WIDEST_WINDOW, patches[first], patches[last])
-            cost += 2 * (np.sqrt(terms.knee * (error + terms.knee)) - terms.knee)
+            cost += 2 * (np.sqrt(knee * (error + knee)) - knee)
     return cost
 
 
@@ -121,14 +121,14 @@ def best_motion(bench: Bench, terms: Terms, count: int, stride: int) -> tuple[fl
     past = future = (np.inf, best[1])
     for number in range(-1, count):
         motion = best[1] if number < 0 else _candidate(bench, number)
-        past = _better(bench, terms, past, Motion(np.int64(PAST), *motion[1:]))
+        past = _better(bench, terms, past, Motion(word(PAST), *motion[1:]))
         if len(bench.references) > 1:
-            future = _better(bench, terms, future, Motion(np.int64(FUTURE), *motion[1:]))
-            best = _better(bench, terms, best, Motion(np.int64(BOTH), *motion[1:]))
+            future = _better(bench, terms, future, Motion(word(FUTURE), *motion[1:]))
+            best = _better(bench, terms, best, Motion(word(BOTH), *motion[1:]))
     past = _descend(bench, terms, past, stride)
     if len(bench.references) > 1:
         future = _descend(bench, terms, future, stride)
-        best = _better(bench, terms, best, Motion(np.int64(BOTH), *past[1][1:3], *future[1][3:]))
+        best = _better(bench, terms, best, Motion(word(BOTH), *past[1][1:3], *future[1][3:]))
         best = _descend(bench, terms, best, 1 + (stride > 1))
     best = past if past[0] < best[0] else best
     return future if future[0] < best[0] else best

@@ -32,56 +32,54 @@ from layercast.codec.video.motion.warping import (
     paint_window,
     strokes_of,
 )
-from layercast.core.kernel import lean_kernel, step
+from layercast.core.kernel import lean_kernel, step, word
 from layercast.core.picture import Array
 
 SPLIT_BITS = 1.0
-KNEE = 30.0
-"""In bits' worth of squared error."""
-FIRST_PRICE = 1.0
+HALF = np.float32(0.5)
+
+PRICE_ALONE = 1.5
+"""Overlap will hide much of a block's error, so until then a bit of motion buys less than it seems to."""
 
 
-def find_motion(frame: Array, references: Sequence[Array], prices: Array, rounds: int) -> Array:
-    """`references` are the past frame and perhaps the future one. `prices` has each cell's price of a bit."""
-    field = still_field(*frame.shape, BOTH if len(references) > 1 else PAST)
-    if prices.shape != field.shape[:2] or any(each.shape != frame.shape for each in references):
-        raise ValueError("the frames and prices of a motion search must fit each other")
-    frame, bench = np.ascontiguousarray(frame, np.float32), new_bench(padded(*references), new_brush())
+def find_motion(
+    frame: Array, references: Sequence[Array], emphasis: Array, price: float, rounds: int
+) -> Array:
+    """`references` are the past frame and perhaps the future one.
+
+    Each pixel's error is multiplied by its `emphasis`, and a bit of motion is worth `price` in their squares.
+    """
+    if any(each.shape != frame.shape for each in (*references, emphasis)):
+        raise ValueError("the planes of a motion search must have one shape")
+    field = still_field(frame.shape, BOTH if len(references) > 1 else PAST)
+    wanted, bench = np.array([frame, emphasis], np.float32), new_bench(padded(*references), new_brush())
     hints = np.concatenate([track(frame, reference) for reference in references], axis=2)
-    _choose_blocks(
-        frame,
-        bench,
-        field,
-        nodes_of(*prices.shape),
-        hints,
-        prices * FIRST_PRICE,
-        np.zeros(LARGEST_SIZE + 2),
-        KNEE,
-    )
+    spent = np.zeros(LARGEST_SIZE + 2)
+    _choose_blocks(wanted, bench, field, nodes_of(*field.shape[:2]), hints, price * PRICE_ALONE, spent)
     canvas = new_canvas(*frame.shape)
     for side, reference in enumerate(bench.references if rounds else ()):
         paint(canvas, reference, strokes_of(field, side), bench.brush)
     for _ in range(rounds):
-        _tune_blocks(frame, bench, field, blocks_of(field), canvas, prices, KNEE)
+        _tune_blocks(wanted, bench, field, blocks_of(field), canvas, float(price))
     return field
 
 
 @lean_kernel
 def _choose_blocks(
-    frame: Array,
+    wanted: Array,
     bench: Bench,
     field: Array,
     nodes: Array,
     hints: Array,
-    prices: Array,
+    price: float,
     spent: Array,
-    knee: float,
 ) -> None:
-    """`spent` adds up, for each size, the costs of the blocks within the one in hand."""
+    """`wanted` is the frame and its emphasis. `spent` adds up the costs within the block in hand of each size."""
+    _, height, width = wanted.shape
     for y, x, size in nodes:
         bottom, right = min(y + (1 << size), len(field)), min(x + (1 << size), field.shape[1])
-        window = Window(y * CELL, min(bottom * CELL, len(frame)), x * CELL, min(right * CELL, frame.shape[1]))
-        _lay_out_alone(frame, bench, window)
+        window = Window(y * CELL, min(bottom * CELL, height), x * CELL, min(right * CELL, width))
+        _lay_out_alone(wanted, bench, window)
         if size:
             half, count = 1 << size - 1, 0
             for row in range(y, bottom, half):
@@ -89,45 +87,39 @@ def _choose_blocks(
                     count = _offer(bench, count, motion_at(field, row, column))
         else:
             hint = hints[y >> 1, x >> 1]
-            count = _offer(bench, 0, Motion(np.int64(PAST), hint[0], hint[1], hint[-2], hint[-1]))
-        terms = _terms(bench, field, prices, y, x, size, window, knee)
+            count = _offer(bench, 0, Motion(word(PAST), hint[0], hint[1], hint[-2], hint[-1]))
+        terms = _terms(bench, field, y, x, size, window, price)
         cost, motion = best_motion(bench, terms, count, 1 if size else PRECISION)
-        if size == 0 or cost <= spent[size] + SPLIT_BITS * terms.price:
+        if size == 0 or cost <= spent[size] + SPLIT_BITS * price:
             set_block(field, y, x, size, as_decoded(motion, terms.predictors))
         else:
-            cost = spent[size] + SPLIT_BITS * terms.price
+            cost = spent[size] + SPLIT_BITS * price
         spent[size], spent[size + 1] = 0, spent[size + 1] + cost
 
 
 @lean_kernel
 def _tune_blocks(
-    frame: Array, bench: Bench, field: Array, blocks: Array, canvas: Array, prices: Array, knee: float
+    wanted: Array, bench: Bench, field: Array, blocks: Array, canvas: Array, price: float
 ) -> None:
-    """`canvas` holds the whole prediction. Each block is lifted off it, matched to what is left, and put back."""
+    """Each block is lifted off the prediction in `canvas`, matched to what is left, and put back."""
     for y, x, size in blocks:
         motion = motion_at(field, y, x)
         _paint_block(canvas, bench, y, x, size, motion, -1.0)
         window = open_window(canvas, bench.brush, float(y * CELL), float(x * CELL), float(CELL << size), 1.0)
-        _lay_out_overlapped(frame, bench, window, canvas)
+        _lay_out_overlapped(wanted, bench, window, canvas)
         count = _offer(bench, 0, motion)
         count = _offer(bench, count, motion_at(field, min(y + (1 << size), len(field) - 1), x))
         count = _offer(bench, count, motion_at(field, y, min(x + (1 << size), field.shape[1] - 1)))
-        terms = _terms(bench, field, prices, y, x, size, window, knee)
-        motion = as_decoded(best_motion(bench, terms, count, np.int64(1))[1], terms.predictors)
+        terms = _terms(bench, field, y, x, size, window, price)
+        motion = as_decoded(best_motion(bench, terms, count, word(1))[1], terms.predictors)
         set_block(field, y, x, size, motion)
         _paint_block(canvas, bench, y, x, size, motion, 1.0)
 
 
 @step
-def _terms(
-    bench: Bench, field: Array, prices: Array, y: int, x: int, size: int, window: Window, knee: float
-) -> Terms:
-    price = np.inf
-    for row in prices[y : y + (1 << size), x : x + (1 << size)]:
-        for each in row:
-            price = min(price, each)
-    sides = np.int64(BOTH if len(bench.references) > 1 else PAST)
-    return Terms(window, predictors(field, y, x, size, sides), price, knee * price)
+def _terms(bench: Bench, field: Array, y: int, x: int, size: int, window: Window, price: float) -> Terms:
+    sides = word(BOTH if len(bench.references) > 1 else PAST)
+    return Terms(window, predictors(field, y, x, size, sides), price)
 
 
 @step
@@ -164,27 +156,24 @@ def _clear(bench: Bench, window: Window) -> None:
 
 
 @step
-def _lay_out_alone(frame: Array, bench: Bench, window: Window) -> None:
+def _lay_out_alone(wanted: Array, bench: Bench, window: Window) -> None:
     _clear(bench, window)
-    for row in range(window.bottom - window.top):
-        samples = frame[window.top + row, window.left : window.right]
-        for column in range(len(samples)):
-            bench.target[row, column], bench.weights[row, column] = samples[column], 0.5
+    for row, y in enumerate(range(window.top, window.bottom)):
+        samples, emphasis = wanted[0, y, window.left :], wanted[1, y, window.left :]
+        for column in range(window.right - window.left):
+            bench.target[row, column] = emphasis[column] * samples[column]
+            bench.weights[row, column] = emphasis[column] * HALF
 
 
 @step
-def _lay_out_overlapped(frame: Array, bench: Bench, window: Window, canvas: Array) -> None:
+def _lay_out_overlapped(wanted: Array, bench: Bench, window: Window, canvas: Array) -> None:
     _clear(bench, window)
     ramps = bench.brush.ramps
-    for row in range(window.bottom - window.top):
-        y = window.top + row
-        samples, others, covered = (
-            frame[y, window.left :],
-            canvas[0, y, window.left :],
-            canvas[1, y, window.left :],
-        )
+    for row, y in enumerate(range(window.top, window.bottom)):
+        samples, emphasis = wanted[0, y, window.left :], wanted[1, y, window.left :]
+        others, covered = canvas[0, y, window.left :], canvas[1, y, window.left :]
         for column in range(window.right - window.left):
             own = ramps[row] * ramps[WIDEST_WINDOW + column]
             share = np.float32(1) / (covered[column] + own)
-            bench.target[row, column] = samples[column] - others[column] * share
-            bench.weights[row, column] = np.float32(0.5) * own * share
+            bench.target[row, column] = emphasis[column] * (samples[column] - others[column] * share)
+            bench.weights[row, column] = emphasis[column] * HALF * own * share

@@ -13,8 +13,8 @@ MARGIN = 16
 """Samples repeated around a source. Further out a patch would read the same, so it is held there."""
 
 PHASES = 32
-MOST_OVERLAP = 8
-WIDEST_WINDOW = (CELL << LARGEST_SIZE) + 2 * MOST_OVERLAP + SIDE
+OVERLAP = CELL // 2
+WIDEST_WINDOW = (CELL << LARGEST_SIZE) + 2 * OVERLAP + SIDE
 BEFORE = TAPS // 2 - 1
 
 _DISTANCES = np.arange(-BEFORE, TAPS - BEFORE) - np.arange(PHASES)[:, None] / PHASES
@@ -70,7 +70,9 @@ def strokes_of(field: Array, side: int) -> Array:
         motions[:, 1 + 2 * side : 3 + 2 * side],
         np.where(motions[:, SIDES] == 1 << side, 1, 0.5),
     )
-    return np.column_stack([blocks[:, :2] * CELL, CELL << blocks[:, 2], vectors / PRECISION, shares])[used]
+    return np.column_stack(
+        [blocks[:, :2] * CELL, CELL << blocks[:, 2], vectors / PRECISION, shares]
+    ).compress(used, 0)
 
 
 def reversed_strokes(strokes: Array) -> Array:
@@ -108,12 +110,11 @@ def open_window(canvas: Array, brush: Brush, top: float, left: float, length: fl
 def _ramp(
     weights: Array, start: float, length: float, sample: int, samples: int, share: float
 ) -> tuple[int, int]:
-    overlap = min(length / 2, MOST_OVERLAP)
-    first = max(int(np.ceil((start - overlap) / sample - 0.5)), 0)
-    stop = min(int(np.ceil((start + length + overlap) / sample - 0.5)), samples)
+    first = max(int(np.ceil((start - OVERLAP) / sample - 0.5)), 0)
+    stop = min(int(np.ceil((start + length + OVERLAP) / sample - 0.5)), samples)
     for place in range(-(-(stop - first) // SIDE) * SIDE):
         along = (first + place + 0.5) * sample - start
-        rise = min(max((min(along, length - along) + overlap) / (2 * overlap), 0.0), 1.0)
+        rise = min(max((min(along, length - along) + OVERLAP) / (2 * OVERLAP), 0.0), 1.0)
         weights[place] = share * rise * rise * (3 - 2 * rise) if first + place < stop else 0.0
     return first, stop
 
