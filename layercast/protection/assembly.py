@@ -6,7 +6,10 @@ placed without the manifest wait for it.
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, pairwise
+from operator import attrgetter
 from typing import NamedTuple
+
+import numpy as np
 
 from layercast.core.errors import FormatError
 from layercast.core.picture import Array
@@ -95,15 +98,17 @@ class ColumnAssembly:
 
     def add(self, packets: Iterable[Packet]) -> None:
         """Each packet once. Raises FormatError if the manifest is senseless."""
-        packets, left = list(packets), 0
+        packets, left = sorted(packets, key=attrgetter("position")), 0
+        positions = np.array([packet.position for packet in packets], int)
+        payloads = np.frombuffer(b"".join(packet.payload for packet in packets), np.uint8)
         for strip in self._strips:
             count, width = strip.sources.shape
-            for packet in packets:
-                part = packet.payload[left : left + width]
-                if packet.position < count:
-                    strip.add_source(packet.position, part)
-                else:
-                    strip.add_parity(packet.lane, Cover(packet.row, 0, count // self._lanes), part)
+            sources = positions.searchsorted(count)
+            parts = payloads.reshape(-1, self._width)[:sources, left : left + width]
+            strip.add_sources(positions[:sources], parts)
+            for packet in packets[sources:]:
+                cover = Cover(packet.row, 0, count // self._lanes)
+                strip.add_parity(packet.lane, cover, packet.payload[left : left + width])
             strip.solve()
             left += width
         if self.manifest is None:

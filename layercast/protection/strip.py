@@ -35,6 +35,13 @@ class Strip:
         self._received += 1
         self._changed_lanes.add(index % self._lanes)
 
+    def add_sources(self, indices: Array, payloads: Array) -> None:
+        """Many at once, each of the strip's own width."""
+        self.sources[indices] = payloads
+        np.frombuffer(self._known, np.bool_)[indices] = True
+        self._received += len(indices)
+        self._changed_lanes.update((indices % self._lanes).tolist())
+
     def add_parity(self, lane: int, cover: Cover, payload: bytes) -> None:
         self._make_room(len(payload))
         self._parity[lane].append((cover, payload))

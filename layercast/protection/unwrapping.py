@@ -1,6 +1,7 @@
 """From a frame to the packet inside it, whichever inner code it came in."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,9 @@ from layercast.core.channel import Frame, SoftFrame, harden
 from layercast.core.modes import named_mode
 from layercast.protection.inner import STRENGTHS, Bare, ByteCode, InnerCode, RadioCode
 from layercast.protection.packet import Packet, Reason, read_packet
+
+FRAMES_REMEMBERED = 512
+"""A simulation, or a sender in a loop, shows the same frames again and again."""
 
 
 class Unwrapped(NamedTuple):
@@ -32,13 +36,10 @@ class Unwrapper:
         is_soft = isinstance(checked, SoftFrame)
         if (is_soft or named_mode(data)) and (found := _from_radio(checked, data)):
             return found
-        packet = read_packet(data)
-        if isinstance(packet, Packet):
-            inner = ByteCode(len(data), 0, packet.keyed) if packet.guarded else Bare(len(data))
-            return Unwrapped(packet, inner, False)
-        if packet not in (Reason.CHECKSUM, Reason.VERSION):
-            return packet
-        return self._from_byte_code(data) or (None if is_soft else _from_radio(data, data)) or packet
+        bare = _as_it_is(data)
+        if isinstance(bare, Unwrapped) or bare not in (Reason.CHECKSUM, Reason.VERSION):
+            return bare
+        return self._from_byte_code(data) or (None if is_soft else _from_radio(data, data)) or bare
 
     def _from_byte_code(self, data: bytes) -> Unwrapped | None:
         for strength in self._strengths:
@@ -48,6 +49,16 @@ class Unwrapper:
                 self._strengths.sort(key=lambda each: each != code.strength)
                 return Unwrapped(packet, replace(code, keyed=packet.keyed), not data.startswith(inside))
         return None
+
+
+@lru_cache(FRAMES_REMEMBERED)
+def _as_it_is(data: bytes) -> Unwrapped | Reason:
+    packet = read_packet(data)
+    if not isinstance(packet, Packet):
+        return packet
+    return Unwrapped(
+        packet, ByteCode(len(data), 0, packet.keyed) if packet.guarded else Bare(len(data)), False
+    )
 
 
 def _from_radio(frame: Frame, data: bytes) -> Unwrapped | None:
@@ -68,6 +79,8 @@ def _guarded_packet(data: bytes) -> Packet | None:
 
 
 def _checked(frame: object) -> Frame | None:
+    if type(frame) is bytes:
+        return frame
     if isinstance(frame, SoftFrame):
         ratios = frame.ratios
         return (
