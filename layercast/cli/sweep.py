@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from cyclopts import Parameter
 from rich.console import RenderableType
@@ -58,7 +58,12 @@ def sweep(
     if workers and scheduler:
         raise InputError("give --workers or --scheduler, not both")
     scenario = read_scenario(find_scenario(name), list(option_names()))
-    given = {"trials": trials, "precision": precision, "timed_trials": timed_trials, "seed": seed}
+    given: dict[str, Any] = {
+        "trials": trials,
+        "precision": precision,
+        "timed_trials": timed_trials,
+        "seed": seed,
+    }
     effort = replace(scenario.effort, **{key: value for key, value in given.items() if value is not None})
     scenario = replace(scenario, effort=effort, variants=scenario.variants_of(rival or ()))
     study, cells = prepare(scenario, pictures or (), channel or ())

@@ -26,8 +26,11 @@ from layercast.sims.spending import durations, spending
 from layercast.sims.subject import Measures, Setup
 from layercast.sims.trials import receive_all, survivors, timed_passage
 
-SHARES = (1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 3 / 4, 7 / 8, 1)
+SHARES = (1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 5 / 8, 3 / 4, 7 / 8, 1)
 """Of the transmission's time, after which a timed trial is scored."""
+
+FRAMES_WATCHED = 64
+"""The first picture is looked for after each of so many frames, and then ever less often."""
 
 _ROUNDING = 1e-9
 
@@ -100,14 +103,14 @@ class StillExperiment:
     def _timed_trial(self, model: ChannelModel, rng: np.random.Generator) -> Measures:
         times, frames = timed_passage(self._packets, model.start(rng), self._ends)
         stops = {share: bisect_right(times, share * self._ends[-1] + _ROUNDING) for share in SHARES}
-        receiver, first = Receiver(plugins=self._plugins), {}
+        receiver, first, wanted = Receiver(plugins=self._plugins), {}, {*stops.values(), len(frames)}
         seen = {0: self._judged(receiver)}
         for count, (time, frame) in enumerate(zip(times, frames, strict=True), 1):
             receiver.feed(frame)
-            if not first or count in stops.values():
+            if count in wanted or (not first and count % (1 + count // FRAMES_WATCHED) == 0):
                 seen[count] = self._judged(receiver)
                 if not first and not seen[count]["outage"]:
                     sent = bisect_right(self._ends, time + _ROUNDING)
                     first = {"first_picture_seconds": time, "first_picture_packets": sent}
         along = {f"psnr_by_share/{share:g}": seen[count]["mean_psnr"] for share, count in stops.items()}
-        return {**self._judged(receiver), **first, **along}
+        return {**seen[len(frames)], **first, **along}
