@@ -17,14 +17,15 @@ from layercast.core.errors import Error, InputError
 DONE, FAILED, BAD_INPUT = 0, 1, 2
 
 COMMANDS = {
-    "demo": "Send a photograph over a noisy link, and compare protections on a live page.",
-    "encode": "Compress a picture into a stream, of which any prefix decodes.",
-    "decode": "Turn a stream, or the start of one, into a picture.",
+    "demo": "Send a photograph or a clip over a noisy link, and compare protections on a live page.",
+    "encode": "Compress a picture or a clip into a stream, of which any prefix decodes.",
+    "decode": "Turn a stream, or the start of one, into a picture or a clip.",
+    "cut": "Take a lower bit rate, resolution or frame rate from a clip's stream.",
     "info": "Describe a stream, or a capture and its protection plan.",
-    "send": "Send a picture over a link, as protected packets.",
+    "send": "Send a picture or a clip over a link, as protected packets.",
     "channel": "Pass packets from one link to another through a channel model.",
-    "receive": "Collect packets, and improve the picture as they arrive.",
-    "simulate": "Score pictures over many trials of a channel.",
+    "receive": "Collect packets, and rebuild pictures and clips as they arrive.",
+    "simulate": "Score pictures or clips over many trials of a channel.",
     "sweep": "Compare codecs, schemes and budgets over many channels, from a scenario.",
     "report": "Turn a sweep's results into one HTML page, and plots as PNG and PDF.",
 }

@@ -6,9 +6,11 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from layercast import codec
+from layercast.cli.clip_flags import Bitrate, refuse_given
+from layercast.cli.clip_streams import decode_to, holds_clip
 from layercast.cli.compiling import uses_kernels
 from layercast.cli.console import finish, say
-from layercast.cli.flags import Json, Plugins, check_apart, check_at_least, check_scale
+from layercast.cli.flags import Json, Plugins, check_apart, check_at_least, check_scale, parse_rate
 from layercast.core.errors import FormatError
 from layercast.core.files import read_file
 from layercast.links.framing import END
@@ -20,9 +22,11 @@ def decode(
     source: Annotated[Path, Parameter(name="IN")],
     /,
     *,
-    output: Annotated[Path, Parameter(alias="-o")],
+    output: Annotated[Path, Parameter(alias="-o", allow_leading_hyphen=True)],
     size: Annotated[int | None, Parameter(metavar="BYTES")] = None,
     scale: int = 1,
+    every: Annotated[int | None, Parameter(metavar="N")] = None,
+    bitrate: Bitrate = None,
     regions_out: Path | None = None,
     plugins: Plugins = None,
     as_json: Json = False,
@@ -30,13 +34,23 @@ def decode(
     """
     Args:
         source: The stream.
-        output: The picture to write: .png, .tif, .jpg, .webp, .bmp or .pnm.
+        output: The picture to write: .png, .tif, .jpg, .webp, .bmp or .pnm. For a clip: .y4m, .mp4, .mov,
+            .mkv, .webm, a folder for its frames, or - for Y4M on standard output.
         size: Use only this many bytes from the start of the stream.
         scale: Make the picture 2, 4, 8 ... times smaller each way.
-        regions_out: Also write the regions' labels, in one channel of a .png or .tif.
+        every: Keep one in 2, 4, 8 ... of a clip's frames.
+        bitrate: Use only so many bits a second of a clip, such as 64k.
+        regions_out: Also write the regions' labels, in one channel of a .png or .tif; a clip's in a folder.
     """
     check_at_least("--size", size, 0)
     check_scale(scale)
+    if holds_clip(source):
+        check_at_least("--every", every, 1)
+        check_apart(source, output)
+        refuse_given("is for still pictures: cut a clip with --bitrate", size=size)
+        decode_to(output, source, regions_out, as_json, scale, every or 1, parse_rate(bitrate, "--bitrate"))
+        return
+    refuse_given("is for clips", every=every, bitrate=bitrate)
     check_image_path(output)
     check_apart(output, regions_out)
     if regions_out is not None:

@@ -99,12 +99,12 @@ def as_arguments(flags: Any) -> list[str]:
     return arguments
 
 
-def parse_rate(text: str | None) -> float | None:
+def parse_rate(text: str | None, flag: str = "--rate") -> float | None:
     """Bits a second, from `9600`, `128k` or `2M`."""
     if text is None:
         return None
     multiple = MULTIPLES.get(text[-1:].lower(), 1)
-    return parse_positive("--rate", text[:-1] if multiple > 1 else text, "9600 or 128k") * multiple
+    return parse_positive(flag, text[:-1] if multiple > 1 else text, "9600 or 128k") * multiple
 
 
 def parse_positive(flag: str, text: str, examples: str) -> float:

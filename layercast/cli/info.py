@@ -9,12 +9,15 @@ from cyclopts import Parameter
 from rich.console import RenderableType
 
 from layercast.channel import parse_channel
+from layercast.cli.clip_streams import holds_clip, opened
 from layercast.cli.compiling import uses_kernels
 from layercast.cli.console import finish
 from layercast.cli.flags import CaptureFlags, Json, Plugins
 from layercast.cli.tables import counts_summary, facts_table, plan_summary, plan_table
 from layercast.codec import describe
 from layercast.codec.api import JPEG2000_STARTS
+from layercast.codec.catalogue import Kind
+from layercast.codec.video import describe_clip
 from layercast.core.channel import Frame
 from layercast.core.errors import FormatError, InputError
 from layercast.core.files import read_file
@@ -23,6 +26,8 @@ from layercast.core.scheme import Plan
 from layercast.core.stream import MAGIC
 from layercast.links import split_capture
 from layercast.receiver import Receiver, Reception
+from layercast.receiver.clips.receiving import place_of
+from layercast.receiver.clips.reel import Arrival, clip_name, clip_of
 
 USUAL_CHANNEL = "loss:0.1"
 
@@ -46,6 +51,11 @@ def info(
         expect: The channel on which to state a capture's chances, since packets do not name one. If not
             given: loss:0.1, or no chances for packets that were made for a modem.
     """
+    if holds_clip(source):
+        with opened(source) as file:
+            facts = describe_clip(file)
+        finish(facts, as_json, facts_table(facts))
+        return
     data, allowed = read_file(source), find_plugins(plugins or ())
     try:
         if data.startswith((MAGIC, *JPEG2000_STARTS)) and not capture.raw:
@@ -64,10 +74,41 @@ def _describe_capture(frames: list[Frame], expect: str | None, plugins: Sequence
         receiver.feed(frame)
     if not receiver.counts.received:
         raise FormatError("neither a stream nor a capture with a sound packet; a raw capture needs --raw")
-    streams = [_describe_stream(reception, expect, plugins) for reception in receiver.receptions]
-    report = {"kind": "capture", **receiver.counts.describe()}
-    shown = [part for _, parts in streams for part in parts]
+    clips = _describe_clips(receiver.receptions)
+    left_out = (
+        (Kind.GROUP, None) if clips else ()
+    )  # Beside a clip, what cannot be read is likely a lost group.
+    streams = [
+        _describe_stream(each, expect, plugins) for each in receiver.receptions if each.kind not in left_out
+    ]
+    report = {"kind": "capture", **receiver.counts.describe(), "clips": clips}
+    shown = [part for facts in clips for part in ("", facts_table(facts))]
+    shown += [part for _, parts in streams for part in parts]
     return report | {"streams": [facts for facts, _ in streams]}, [counts_summary(receiver.counts), *shown]
+
+
+def _describe_clips(receptions: Sequence[Reception]) -> list[dict[str, Any]]:
+    clips: dict[object, list[Arrival]] = {}
+    for reception in receptions:
+        if place := place_of(reception):
+            clips.setdefault(clip_of(place), []).append(Arrival(place, reception))
+    return list(map(_describe_groups, clips.values()))
+
+
+def _describe_groups(groups: Sequence[Arrival]) -> dict[str, Any]:
+    place, complete = groups[0].place, sum(each.reception.complete for each in groups)
+    frames = max(each.place.total or each.end for each in groups)
+    return {
+        "clip": clip_name(place),
+        "width": place.format.width,
+        "height": place.format.height,
+        "frame_rate": str(place.format.rate),
+        "frames": frames,
+        "gop": place.gop,
+        "complete_groups": complete,
+        "partial_groups": len(groups) - complete,
+        "lost_groups": -(-frames // place.gop) - len({each.place.first for each in groups}),
+    }
 
 
 def _describe_stream(reception: Reception, expect: str | None, plugins: Sequence[object]) -> Description:

@@ -7,12 +7,14 @@ from datetime import timedelta
 from functools import partial
 from math import inf
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import trio
 from cyclopts import Parameter
 
 from layercast.channel import parse_channel
+from layercast.cli.clip_flags import ClipFlags, refuse_given
+from layercast.cli.clip_sending import ClipStation
 from layercast.cli.codec_flags import CodecFlags
 from layercast.cli.compiling import uses_kernels
 from layercast.cli.console import finish, messages, say, status_line
@@ -43,7 +45,7 @@ _log = logging.getLogger(__name__)
 
 @uses_kernels
 def send(
-    source: Annotated[Path, Parameter(name="IN")],
+    source: Annotated[Path, Parameter(name="IN", allow_leading_hyphen=True)],
     /,
     *,
     to: Target,
@@ -55,15 +57,16 @@ def send(
     raw: Switch = False,
     sending: SendFlags = SendFlags(),
     coding: CodecFlags = CodecFlags(),
+    video: ClipFlags = ClipFlags(),
     keying: KeyFlags = KeyFlags(),
     as_json: Json = False,
     supervised: Supervised = False,
 ) -> None:
     """
     Args:
-        source: A picture, or a folder of them.
+        source: A picture or a folder of them; or a clip, - for Y4M on standard input, or camera:0.
         rate: Bits a second, such as 9600 or 128k. If not given: the preset's pace, a serial port's, or 2M
-            over a network.
+            over a network. A clip goes at its --bitrate.
         loop: Send it all again and again until Ctrl-C, for receivers that join late or lose much.
         watch: Go on sending the pictures that appear in the folder, until Ctrl-C.
         extra: Send only N fresh parity packets for an earlier `send` of the same picture and options.
@@ -82,6 +85,11 @@ def send(
     link, key = parse_link(to, framing, append=extra is not None), keying.key()
     if loop and not link.live:
         raise InputError(f"--loop would fill the disk: it needs a live link, not the file {to}")
+    if video.is_clip(source):
+        refuse_given("is for still pictures", watch=watch, extra=extra)
+        clips = ClipStation(source, link, (video, sending, coding), parse_rate(rate), loop, key)
+        _report_clip(run_until_stopped(clips.run, supervised), to, as_json)
+        return
     pace = choose_pace(
         link, parse_rate(rate), None if sending.preset is None else find_preset(sending.preset)
     )
@@ -120,6 +128,12 @@ def send(
     say(f"sent {station.sent:,} {what} ({station.bytes:,} bytes) to {to}")
     plan = station.packed and station.packed.plan.describe()
     finish({"sent": station.sent, "bytes": station.bytes, "passes": station.passes, "plan": plan}, as_json)
+
+
+def _report_clip(report: dict[str, Any], to: str, as_json: bool) -> None:
+    frames = f"{report['frames_sent']:,} of {report['frames']:,} frames"
+    say(f"sent {frames} in {report['sent']:,} packets ({report['bytes']:,} bytes) to {to}")
+    finish(report, as_json)
 
 
 @dataclass(frozen=True)

@@ -40,8 +40,8 @@ class SendFlags:
     scheme: Annotated[str, Parameter(metavar="NAME")] = "auto"
     """The protection across packets: auto, none, equal, layered, window, columns, or a plug-in."""
 
-    goal: Goal = "progress"
-    """Plan for quality all along the way, or for the last picture."""
+    goal: Goal | None = None
+    """Plan for quality all along the way (the default for pictures), or for the last picture."""
 
     inner: InnerFamily = "auto"
     """The soft-decision code inside packets, on a channel with a modem."""

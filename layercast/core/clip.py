@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from math import isfinite
+from numbers import Real
 from typing import Literal, get_args
 
 from layercast.core.errors import InputError, check_count, unknown_name
@@ -80,3 +82,8 @@ class Clip:
 
     count: int | None = None
     """How many there are, if that is known for certain."""
+
+
+def check_bitrate(bitrate: float | None) -> None:
+    if bitrate is not None and not (isinstance(bitrate, Real) and isfinite(bitrate) and bitrate > 0):
+        raise InputError(f"bitrate must be a number of bits a second above zero, not {bitrate!r}")

@@ -29,6 +29,19 @@ def read_file(path: AnyPath) -> bytes:
     return data
 
 
+def read_opening(path: AnyPath, size: int) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            return file.read(size)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {cause(error)}") from error
+
+
+def names_folder(path: AnyPath) -> bool:
+    """Whether an output is meant as a folder, which need not be there yet."""
+    return Path(path).is_dir() or not Path(path).suffix or os.fspath(path).endswith(("/", os.sep))
+
+
 def is_special(path: Path) -> bool:
     """Whether this is a pipe or a device, which is written in place and never replaced."""
     return path.is_fifo() or path.is_char_device()

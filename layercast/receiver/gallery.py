@@ -1,12 +1,11 @@
 """The files in which a receiver keeps its pictures: one for each transmission, never a blend."""
 
-import os
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
-from layercast.core.files import check_writable, make_folder
+from layercast.core.files import check_writable, make_folder, names_folder
 from layercast.media import check_image_path, check_regions_path, write_image, write_regions
 from layercast.receiver import Reception
 
@@ -27,11 +26,14 @@ class Saved:
 class Gallery:
     """A folder gets STREAM.png for each stream. A file shows the newest, and earlier ones move beside it."""
 
-    def __init__(self, name: str, scale: int = 1, regions_output: Path | None = None) -> None:
-        output = Path(name)
+    def __init__(
+        self, name: str, scale: int = 1, regions_output: Path | None = None, prefix: str = ""
+    ) -> None:
+        """`prefix` goes before the names of the files in a folder."""
+        output, self._prefix = Path(name), prefix
         self.saved: list[Saved] = []
         self._output, self._scale, self._regions_output = output, scale, regions_output
-        self._is_folder = output.is_dir() or not output.suffix or name.endswith(("/", os.sep))
+        self._is_folder = names_folder(name)
         self._entries: WeakKeyDictionary[Reception, tuple[Saved, int]] = WeakKeyDictionary()
         self._named: defaultdict[str, list[tuple[bytes, Saved]]] = defaultdict(list)
         if regions_output is not None:
@@ -75,5 +77,6 @@ class Gallery:
             earlier.path = self._output.with_stem(f"{self._output.stem}-{earlier.stream}")
             if self._output.exists():
                 self._output.replace(earlier.path)
-        self.saved.append(Saved(name, self._output / f"{name}.png" if self._is_folder else self._output))
+        path = self._output / f"{self._prefix}{name}.png" if self._is_folder else self._output
+        self.saved.append(Saved(name, path))
         return self.saved[-1]

@@ -6,12 +6,13 @@ from functools import partial
 from threading import Lock
 
 from layercast.codec import StreamDecoder
+from layercast.codec.catalogue import Kind as StreamKind
 from layercast.core.channel import Frame
 from layercast.core.errors import InputError, check_scale
 from layercast.core.picture import Picture
 from layercast.core.plugins import find_plugins, plays
 from layercast.core.scheme import PacketCollector
-from layercast.core.stream import Piece
+from layercast.core.stream import PREAMBLE_SIZE, SEGMENTED, Piece
 from layercast.protection import Collector, Counts, Key, Packet, Transmission, has_own_packets
 from layercast.protection.packet import Kind
 
@@ -26,12 +27,20 @@ class Reception(Transmission):
         self._decoder: StreamDecoder | None = StreamDecoder(plugins)
         self._decoded_bytes = 0
         self._decoding = Lock()
+        self._kind: int | None = None
+
+    @property
+    def kind(self) -> int | None:
+        """What the stream holds, once its first bytes have arrived."""
+        if self._kind is None and (pieces := self.pieces()) and pieces[0].offset == 0:
+            self._kind = next((byte & ~SEGMENTED for byte in pieces[0].data[PREAMBLE_SIZE - 1 :]), None)
+        return self._kind
 
     def picture(self, scale: int = 1) -> Picture | None:
         """The best so far, `scale` times smaller each way. None if too little has arrived, or nonsense."""
         check_scale(scale)  # The caller's mistake, which must not count against the stream.
         with self._decoding:
-            if self._decoder is None:
+            if self._decoder is None or self.kind in (None, StreamKind.GROUP):
                 return None
             try:
                 if (usable := self.usable_bytes) != self._decoded_bytes:
@@ -109,4 +118,6 @@ class Receiver(Collector[Reception]):
     def picture(self, scale: int = 1) -> Picture | None:
         """The newest stream's best picture so far, or None."""
         newest = self.newest
+        if newest is not None and newest.kind == StreamKind.GROUP:
+            _log.warning("these packets hold a clip, and no still picture: read them with receive_clip")
         return None if newest is None else newest.picture(scale)

@@ -24,7 +24,12 @@ def choose_pace(link: Link, rate: float | None, preset: Preset | None) -> Pace:
 
 
 async def transmit(
-    packets: Iterable[bytes], outlet: Outlet, pace: Pace, on_sent: Callable[[int], None], due: float = -inf
+    packets: Iterable[bytes],
+    outlet: Outlet,
+    pace: Pace,
+    on_sent: Callable[[int], None],
+    due: float = -inf,
+    catch_up: float = CATCH_UP,
 ) -> float:
     """`on_sent` is told how many packets have gone so far.
 
@@ -35,5 +40,5 @@ async def transmit(
         await trio.sleep_until(due)
         await outlet.send(packet)
         on_sent(sent)
-        due = max(due, trio.current_time() - CATCH_UP) + pace(len(packet))
+        due = max(due, trio.current_time() - catch_up) + pace(len(packet))
     return due

@@ -60,7 +60,7 @@ def clip_in(container: Any, stream: Any, name: str) -> Clip:
                 log.warning("%s: some of its frames are damaged", name)
             if (picture.width, picture.height) != (format.width, format.height):
                 log.warning("%s: frames of other sizes are scaled to that of the first", name)
-            yield VideoFrame(tuple(np.rot90(plane, turns).copy() for plane in _planes(picture, format)))
+            yield VideoFrame(tuple(np.rot90(plane, turns).copy() for plane in planes_of(picture, format)))
 
     turned = replace(format, width=format.height, height=format.width, aspect=1 / format.aspect)
     return Clip(turned if turns % 2 else format, frames())
@@ -111,7 +111,7 @@ def _chroma(layout: Any, codec: str) -> Chroma:
     return "422" if layout.chroma_width(2) == 1 else "444"
 
 
-def _planes(picture: Any, format: ClipFormat) -> tuple[Array, ...]:
+def planes_of(picture: Any, format: ClipFormat) -> tuple[Array, ...]:
     if _is_rgb(picture):
         return from_rgb(
             picture.to_ndarray(width=format.width, height=format.height, format="rgb24"), format

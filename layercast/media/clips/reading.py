@@ -10,7 +10,7 @@ from pathlib import Path
 
 from layercast.core.clip import Clip
 from layercast.core.errors import InputError, check_count
-from layercast.core.files import AnyPath, cause
+from layercast.core.files import AnyPath, read_opening
 from layercast.core.picture import Array
 from layercast.media.clips import y4m
 from layercast.media.clips.cameras import is_camera, read_camera
@@ -22,6 +22,7 @@ from layercast.media.clips.yuv import FrameRate, parse_frame_rate
 log = logging.getLogger(__name__)
 
 STANDARD = "-"
+OPENING = 16
 ENDINGS = re.compile(
     r"\.(y4m|mp4|m4v|mov|3gp|mkv|webm|avi|flv|ogv|wmv|mpe?g|m?2?ts|h?26[45]|hevc|ivf|mjpe?g)"
 )
@@ -56,7 +57,7 @@ def looks_like_clip(source: AnyPath) -> bool:
     path = Path(source)
     if str(source) == STANDARD or is_camera(source) or ENDINGS.fullmatch(path.suffix.lower()):
         return not path.is_dir()
-    return path.is_file() and bool(OPENINGS.match(_opening(path)))
+    return path.is_file() and bool(OPENINGS.match(read_opening(path, OPENING)))
 
 
 def _read_path(path: Path, rate: Fraction | None, most: int | None) -> Clip:
@@ -66,20 +67,12 @@ def _read_path(path: Path, rate: Fraction | None, most: int | None) -> Clip:
         return read_folder(path, rate or y4m.USUAL_RATE)
     if str(path) == STANDARD:
         clip = y4m.read_y4m(sys.stdin.buffer, "standard input", most)
-    elif path.is_fifo() or _opening(path).startswith(y4m.MAGIC):
+    elif path.is_fifo() or read_opening(path, OPENING).startswith(y4m.MAGIC):
         clip = y4m.read_y4m(path.open("rb"), str(path), most)
-    elif not _opening(path):
+    elif not read_opening(path, OPENING):
         raise InputError(f"{path} is empty")
-    elif path.suffix.lower() == ".y4m" and not OPENINGS.match(_opening(path)):
+    elif path.suffix.lower() == ".y4m" and not OPENINGS.match(read_opening(path, OPENING)):
         raise InputError(f"{path} is not a Y4M clip, or it is cut off in its header")
     else:
         clip = read_container(path, most)
     return replace(clip, format=replace(clip.format, rate=rate or clip.format.rate))
-
-
-def _opening(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return file.read(16)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {cause(error)}") from error

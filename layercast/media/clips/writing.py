@@ -1,6 +1,5 @@
 """Clips to files. The path's ending picks the format, and a path with none is a folder of frames."""
 
-import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -11,7 +10,7 @@ import numpy as np
 
 from layercast.core.clip import Clip, ClipFormat, VideoFrame
 from layercast.core.errors import InputError
-from layercast.core.files import AnyPath, check_writable, is_special, writing
+from layercast.core.files import AnyPath, check_writable, is_special, names_folder, writing
 from layercast.media.clips.containers import ENCODINGS, container_writer
 from layercast.media.clips.ffmpeg import import_av
 from layercast.media.clips.folders import numbering
@@ -33,6 +32,10 @@ def write_clip(path: AnyPath, clip: Clip, regions: AnyPath | None = None) -> int
             write(frame)
             written += 1
     return written
+
+
+def names_clip_file(path: AnyPath) -> bool:
+    return _is_pipe(path) or (Path(path).suffix.lower() in ENDINGS and not names_folder(path))
 
 
 def check_clip_path(path: AnyPath) -> None:
@@ -100,5 +103,4 @@ def _is_pipe(path: AnyPath) -> bool:
 
 
 def _is_folder(path: AnyPath) -> bool:
-    named_so = not Path(path).suffix or str(path).endswith(("/", os.sep))
-    return Path(path).is_dir() or (named_so and not _is_pipe(path))
+    return names_folder(path) and not _is_pipe(path)

@@ -49,6 +49,12 @@ class Board:
                 del self._showings[next(iter(self._showings))]
             self._announce()
 
+    def withdraw_blanks(self) -> None:
+        """Take down the showings that have no picture."""
+        with self._changed:
+            for number in [number for number in self._showings if not self._showings[number].stills]:
+                del self._showings[number]
+
     def notice(self, after: str = "", chosen: int | None = None, patience: float = 0) -> dict[str, Any]:
         """The chosen or newest showing, and a list of all. It waits while the version is still `after`."""
         with self._changed:

@@ -1,6 +1,6 @@
 """One receiver's part of the page: its picture, its outlines, its packets and its layers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -42,7 +42,7 @@ class Pane:
             "picture": self._reference(self.name),
             "outlines": self._reference(f"{self.name}-outlines"),
             "scheme": plan and plan.scheme,
-            "packets": _packets(reception, plan.packets if plan else 0, sent),
+            "packets": _strip(_fates(reception, plan.packets if plan else 0, sent)),
             "layers": [_layer(layer, plan.scheme, pieces) for layer in plan.layers] if plan else [],
         }
 
@@ -50,8 +50,12 @@ class Pane:
         return f"{name}?version={self.stills[name].version}" if name in self.stills else None
 
 
-def _packets(reception: Reception | None, planned: int, sent: int) -> dict[str, Any]:
-    """As in `Counts`, the lost include the repaired."""
+def joined_packets(receptions: Iterable[Reception]) -> dict[str, Any]:
+    """One strip for transmissions that follow one another."""
+    return _strip("".join(_fates(reception, 0, 0) for reception in receptions))
+
+
+def _fates(reception: Reception | None, planned: int, sent: int) -> str:
     # Packets may be coming in. Taken in this order, every repaired one lies before the last received.
     repaired, received = (
         ([], []) if reception is None else (reception.repaired_positions, reception.positions)
@@ -59,7 +63,12 @@ def _packets(reception: Reception | None, planned: int, sent: int) -> dict[str, 
     sent = max(sent, received[-1] + 1 if received else 0)
     letters = np.full(max(planned, sent), AWAITED, "S1")
     letters[:sent], letters[repaired], letters[received] = LOST, REPAIRED, RECEIVED
-    fates, first = letters.tobytes().decode(), max(sent - STRIP_LENGTH, 0)
+    return letters.tobytes().decode()
+
+
+def _strip(fates: str) -> dict[str, Any]:
+    """As in `Counts`, the lost include the repaired."""
+    first = max(len(fates.rstrip(AWAITED)) - STRIP_LENGTH, 0)
     return {
         "first": first,
         "fates": fates[first : first + STRIP_LENGTH],

@@ -43,15 +43,15 @@ def picture_still(pixels: Array) -> Still:
 
 
 def outline_still(labels: Array) -> Still:
+    return Still(lambda: outline_image(labels))
+
+
+def outline_image(labels: Array) -> Image.Image:
     """White borders with a dark edge, on a clear ground, from `outline_labels`."""
-
-    def draw() -> Image.Image:
-        border = _beside_a_change(labels)
-        image = Image.fromarray(np.where(border, 2, _beside_a_change(border)).astype(np.uint8))
-        image.putpalette([*CLEAR, *EDGE, *LINE], "RGBA")
-        return image
-
-    return Still(draw)
+    border = _beside_a_change(labels)
+    image = Image.fromarray(np.where(border, 2, _beside_a_change(border)).astype(np.uint8))
+    image.putpalette([*CLEAR, *EDGE, *LINE], "RGBA")
+    return image
 
 
 def _beside_a_change(values: Array) -> Array:
@@ -63,9 +63,9 @@ def _beside_a_change(values: Array) -> Array:
     return marks
 
 
-def outline_labels(regions: Array) -> Array:
+def outline_labels(regions: Array, longest: int = OUTLINE_SIDE) -> Array:
     """The labels at the size of an overlay."""
-    zoom = OUTLINE_SIDE / max(regions.shape)
+    zoom = longest / max(regions.shape)
     counts = (max(round(side * zoom), 1) for side in regions.shape)
     rows, columns = (
         ((np.arange(count) + 0.5) * side / count).astype(int)

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 from layercast.core.scheme import Plan
 from layercast.receiver.receiver import Reception
 from layercast.receiver.view.board import Board
+from layercast.receiver.view.clip_watcher import ClipWatcher
 from layercast.receiver.view.pane import Pane
 
 # Working out the plan reads every packet, so a long transmission does it only when it has grown a tenth.
@@ -28,9 +29,11 @@ class Watcher:
         self._board, self._scale = board, scale
         self._streams: WeakKeyDictionary[Reception, _Stream] = WeakKeyDictionary()
         self._numbers = count(1)
+        self.clips = ClipWatcher(board, self._numbers)
 
     def show(self, reception: Reception) -> None:
-        if not reception.is_credible:
+        """While a clip plays, a stream of which nothing can be read yet is most likely its next group."""
+        if not reception.is_credible or (self.clips.has_played and reception.kind is None):
             return
         if (stream := self._streams.get(reception)) is None:
             stream = self._streams[reception] = _Stream(next(self._numbers))

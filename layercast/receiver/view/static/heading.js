@@ -20,7 +20,7 @@ export function drawStatus(phase) {
 }
 
 export function drawHeading(notice, rewound) {
-  const [headline, facts] = notice.mode === "demo" ? ofDemo(notice, rewound) : ofReceiver(notice);
+  const [headline, facts] = { demo: ofDemo, clips: ofClips, receive: ofReceiver }[notice.mode](notice, rewound);
   write(byId("headline"), headline);
   write(byId("subline"), facts.filter(Boolean).join(" · "));
 }
@@ -40,6 +40,10 @@ function ofDemo({ showing }, rewound) {
       rewound && rewound.time < duration && `pictures at ${seconds(rewound.time)}`,
     ],
   ];
+}
+
+function ofClips({ setting }) {
+  return ["One clip, three kinds of protection, the same lost packets", [setting, "mean luma PSNR"]];
 }
 
 function ofReceiver({ showing, sources, rejected }) {

@@ -2,6 +2,7 @@
 
 import { startControls } from "./controls.js";
 import { byId, fill, fromTemplate, showProblem } from "./dom.js";
+import { drawFilm } from "./film.js";
 import { drawHeading, drawStatus } from "./heading.js";
 import { drawHistory } from "./history.js";
 import { drawTable } from "./layers.js";
@@ -12,7 +13,8 @@ import { drawRewind } from "./rewind.js";
 
 const RETRY_MS = 1000;
 const NOTHING_YET = { picture: null, layers: [], packets: { fates: ".", total: 0, received: 0, repaired: 0, lost: 0 } };
-const PANES = { demo: ["unequal", "equal", "none"], receive: ["received"] };
+const RIVALS = ["unequal", "equal", "none"];
+const PANES = { demo: RIVALS, clips: RIVALS, receive: ["received"] };
 
 let notice = null;
 let chosen = ""; // The number of an earlier showing, or nothing for the newest.
@@ -40,6 +42,7 @@ function draw() {
   const source = rewound ? { ...showing, number: PINNED } : showing;
   drawHeading(notice, rewound);
   fill(byId("panes"), panes, () => fromTemplate("pane"), (card, pane) => drawPane(card, pane, source));
+  drawFilm(showing);
   if (byId("details").open) fill(byId("tables"), panes, () => fromTemplate("table"), drawTable);
   if (notice.mode === "demo" && notice.showing) {
     drawPlot(byId("plot"), showing, rewound);

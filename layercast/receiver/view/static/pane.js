@@ -12,11 +12,11 @@ export function drawPane(card, pane, showing) {
   card.dataset.name = pane.name;
   write(part("h2"), title);
   write(part(".about"), about(pane));
-  write(part(".score"), pane.curve?.at(-1)?.[1].toFixed(1) ?? "");
+  write(part(".score"), (pane.psnr ?? pane.curve?.at(-1)?.[1])?.toFixed(1) ?? "");
 
   const size = pane.size ?? showing.size;
-  setVariables(part(".frame"), { shape: size ? size[0] / size[1] : "" });
-  showPicture(part(".picture"), pictureUrl(showing.number, pane.picture), "The picture so far");
+  setVariables(part(".frame"), { shape: showing.film?.shape ?? (size ? size[0] / size[1] : "") });
+  showPicture(part(".picture"), pictureUrl(showing.number, !showing.film && pane.picture), "The picture so far");
   showPicture(part(".outlines"), pictureUrl(showing.number, pane.outlines));
   part(".badge").hidden = pane.region_psnr == null;
   write(part(".badge"), `${pane.region_psnr?.toFixed(1)} dB in your region`);
