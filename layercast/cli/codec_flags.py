@@ -84,7 +84,7 @@ class CodecFlags:
 
 def parse_priorities(entries: Iterable[str]) -> dict[str, float]:
     """Commas may join several in one entry, and may also lie within a name."""
-    weights = {}
+    weights: dict[str, float] = {}
     for entry in entries:
         try:
             if not re.fullmatch(f"(?:{_PRIORITY})+", entry):

@@ -35,7 +35,8 @@ def read_regions(
     """
     data = read_file(path)
     if isinstance(image, str | PathLike):
-        image, image_path = read_raster(read_file(image), image).samples, image
+        image_path = image
+        image = read_raster(read_file(image), image).samples
     size = None if image is None else (np.shape(image)[0], np.shape(image)[1])
     if looks_like_json(data) or Path(path).suffix.lower() == ".json":
         labels: Array = read_annotations(data, path, size, image_path)

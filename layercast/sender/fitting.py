@@ -57,13 +57,16 @@ def _try_fitting(encoder: StreamSource, budget: Budget, planner: Planner) -> Fit
     encode, allocate = partial(_try_encoding, encoder), partial(planner.allocate_quickly, budget=budget)
     if largest.embedded or (sized := best_sized(largest, encode, allocate)) is None:
         return _shortened(encoder, largest, budget, planner)
-    whole = _shortened(encoder, sized, budget, planner)
-    if whole is None or largest.distortion(len(largest.data) // 2) >= largest.distortions[0]:
-        return whole
-    # If its prefixes show, a longer file may do better, with its tail left bare or left out.
-    longer = _streams_between(encoder, len(whole[0].data), largest)
-    stream, allocation = min(whole, *((each, planner.allocate(each, budget)) for each in longer), key=_error)
-    return stream.cut(allocation.capacity), allocation
+    if not _shows(largest, len(largest.data) // 2):
+        return _shortened(encoder, sized, budget, planner)
+    # As its prefixes show, a longer file may do better, with its tail left bare or left out.
+    streams = dict.fromkeys([sized, *_streams_between(encoder, len(sized.data), largest)])
+    stream, allocation = min(((each, planner.allocate(each, budget)) for each in streams), key=_error)
+    return (stream.cut(allocation.capacity), allocation) if _shows(stream, allocation.capacity) else None
+
+
+def _shows(stream: Stream, length: int) -> bool:
+    return bool(stream.distortion(length) < stream.distortion(0))
 
 
 def _shortened(encoder: StreamSource, stream: Stream, budget: Budget, planner: Planner) -> Fitted | None:

@@ -45,13 +45,17 @@ def _promising_sizes(largest: Stream, power: float, allocate: Allocate) -> list[
         if (error := allocation.forecast(_squeezed(largest, carried, power)).distortion) is not None:
             errors[carried] = min(error, errors.get(carried, error))
 
-    for halvings in range(HALVINGS + 1):
-        attempt(len(largest.data) / 2**halvings)
-    for step in 2 ** (0.5 ** np.arange(1, REFINEMENTS + 1)) if errors else ():
+    octaves = [len(largest.data) >> halvings for halvings in range(HALVINGS + 1)]
+    for size in octaves:
+        attempt(size)
+    if not errors:
+        return []
+    for step in 2 ** (0.5 ** np.arange(1, REFINEMENTS + 1)):
         best = min(errors, key=errors.__getitem__)
         attempt(best / step)
         attempt(best * step)
-    return sorted(errors, key=errors.__getitem__)
+    # On a very bad link, all of those may be smaller than the codec's least file.
+    return sorted(errors, key=errors.__getitem__) + octaves[::-1]
 
 
 def _squeezed(stream: Stream, size: int, power: float) -> Stream:

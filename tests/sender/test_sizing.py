@@ -35,6 +35,11 @@ def test_a_progressive_file_gains_from_unequal_protection(small_photo):
     assert len(unequal.stream.data) == unequal.plan.source_bytes
 
 
+@pytest.mark.parametrize("codec", ["jpeg", "webp"])
+def test_a_nearly_hopeless_link_still_gets_packets(small_photo, codec):
+    assert len(lc.Sender(small_photo, codec=codec, packets=12, expect="loss:0.9", scheme="equal")) == 12
+
+
 def test_too_few_packets_for_the_smallest_file_are_refused_naming_the_least(small_photo):
     with pytest.raises(lc.BudgetError, match=r"it takes \d+ packets") as refusal:
         lc.Sender(small_photo, codec="jpeg", packets=2, packet_size=51, expect="clean")

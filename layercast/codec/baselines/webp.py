@@ -13,6 +13,8 @@ from layercast.codec.plain import PlainDecoder
 from layercast.core.picture import Array
 
 QUALITIES = np.arange(3, 100.5, 0.5).tolist()
+ALPHA_LEAD = 20
+"""Transparency is exact by default, which would take most of a small file."""
 
 decode = partial(opened, WebPImageFile)
 WebpDecoder = partial(PlainDecoder, decode)
@@ -25,4 +27,5 @@ class WebpEncoder(LadderEncoder):
     def save(self, image: Image.Image, quality: int) -> bytes:
         # With transparency the last method tries every filter on it, and takes a hundred times as long.
         method = 5 if image.has_transparency_data else 6
-        return saved(image, "WEBP", quality=QUALITIES[quality], method=method)
+        colour, alpha = QUALITIES[quality], min(QUALITIES[quality] + ALPHA_LEAD, 100)
+        return saved(image, "WEBP", quality=colour, alpha_quality=alpha, method=method)
