@@ -42,7 +42,9 @@ class ClipLoader:
             refuse_for_clips(coding, ("codec", "regions", "box"), " or the native codec")
         clip, options = video.open(self._path, replace(coding, codec="native"))
         if (name := repr((coding.regions, coding.box, coding.priority))) not in self._regions:
-            self._regions[name] = _labels(clip, options.get("priority")) if coding.regions or coding.box else None
+            self._regions[name] = (
+                _labels(clip, options.get("priority")) if coding.regions or coding.box else None
+            )
         regions = self._regions[name]
         # Plug-ins and traces are loaded here, since a worker may not have their files.
         keywords = clip_sending(sending) | {"scheme": find_scheme(sending.scheme)}

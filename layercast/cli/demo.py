@@ -13,6 +13,8 @@ from rich.table import Table
 from rich.text import Text
 
 from layercast.channel import parse_channel
+from layercast.cli.clip_demo import ClipDemo
+from layercast.cli.clip_flags import ClipFlags, refuse_given
 from layercast.cli.codec_flags import CodecFlags
 from layercast.cli.compiling import uses_kernels
 from layercast.cli.console import NOTE, finish, messages, say
@@ -58,7 +60,7 @@ class DemoCodecFlags(CodecFlags):
 
 @uses_kernels
 def demo(
-    source: Annotated[Path | None, Parameter(name="IMAGE")] = None,
+    source: Annotated[Path | None, Parameter(name="IN")] = None,
     /,
     *,
     out: Annotated[Path, Parameter(metavar="DIR")] = Path("demo-output"),
@@ -70,12 +72,13 @@ def demo(
     rate: Annotated[str | None, Parameter(metavar="BITS")] = None,
     sending: SendFlags = SendFlags(),
     coding: DemoCodecFlags = DemoCodecFlags(),
+    video: ClipFlags = ClipFlags(),
     as_json: Json = False,
 ) -> None:
     """
     Args:
-        source: The picture; if not given, a photograph that scikit-image ships. It is cut into five
-            regions unless --regions or --box says otherwise.
+        source: A picture or a clip; if not given, a photograph that scikit-image ships. A picture is
+            cut into five regions unless --regions or --box says otherwise.
         out: The folder for original.png, received.png, contact-sheet.png and capture.kiss.
         link: How the three processes are joined, on loopback. For mqtt the demo starts a broker.
         no_view: Serve no page. With one, a demo on a terminal goes on until Ctrl-C.
@@ -89,6 +92,11 @@ def demo(
     files = Files(*(out / name for name in FILE_NAMES))
     model, bits_a_second, address = parse_channel(channel), parse_rate(rate), Address.parse(view_at or "")
     sending = replace(sending, expect=sending.expect or channel)
+    if source is not None and video.is_clip(source):
+        show = ClipDemo(source, video, sending, coding, channel, seed, rate)
+        show.run(out, link, None if no_view else address, _show_line, as_json)
+        return
+    refuse_given("needs a clip", **vars(video))
     if source is not None:
         check_apart(source, files.received)
     original = _sample_photograph() if source is None else read_image(source)

@@ -25,14 +25,15 @@ def prepare(
     scenario: Scenario, pictures: Sequence[Path], channels: Sequence[str]
 ) -> tuple[Study, dict[str, Cell]]:
     """`pictures` and `channels` come from the command line, and take the place of the scenario's."""
-    paths = [path.absolute() for path in find_sources(pictures)]
+    flags = list(map(_as_flags, scenario.variants))
+    as_clips = flags[0].video.are_given
+    paths = [path.absolute() for path in find_sources(pictures, as_clips)]
     models = {name: parse_channel(name) for name in channels}
     with chdir(scenario.folder):
         models = models or {name: parse_channel(name) for name in scenario.channels}
         if not models:
             raise InputError('the scenario names no channel: add one, as in channel = "loss:0.1"')
-        paths = paths or find_sources(Path(name).expanduser() for name in scenario.pictures)
-        flags = list(map(_as_flags, scenario.variants))
+        paths = paths or find_sources((Path(name).expanduser() for name in scenario.pictures), as_clips)
         sources = [_source(path, scenario.variants, flags) for path in paths or sample_pictures()]
     entrants = [
         Entrant(variant.rival, variant.budget, _settings(variant.options), each.sending.expect, variant.bound)
@@ -42,7 +43,7 @@ def prepare(
 
 
 def _source(path: Path, variants: Sequence[Variant], flags: Sequence[TrialFlags]) -> Source:
-    (subject, setup_for), setups = load(path), []
+    (subject, setup_for), setups = load(path, flags[0].video), []
     for variant, each in zip(variants, flags, strict=True):
         with _blaming(f"the rival {variant.rival!r} on {path.name}"):
             setups.append(setup_for(each))

@@ -11,10 +11,11 @@ from rich.console import RenderableType
 from layercast.channel import parse_channel
 from layercast.cli.compiling import uses_kernels
 from layercast.cli.console import finish
-from layercast.cli.flags import Json, check_apart, check_at_least
+from layercast.cli.flags import Json, check_at_least
 from layercast.cli.lab import Precision, Workers, scores_table, with_progress
 from layercast.cli.subjects import TrialFlags, find_sources, load
 from layercast.cli.tables import table
+from layercast.core.errors import InputError
 from layercast.core.files import make_folder
 from layercast.media import write_image
 from layercast.sims.estimates import series
@@ -47,7 +48,7 @@ def simulate(
 ) -> None:
     """
     Args:
-        sources: Pictures, or folders of them.
+        sources: Pictures or folders of them; or clips, for which --codec may also be x264.
         channel: Stages joined with +, such as loss:0..0.5, burst:loss=0.1,length=4 or awgn:snr=7.
         trials: Transmissions of each picture.
         timed_trials: How many of them are also scored along the way.
@@ -56,8 +57,8 @@ def simulate(
     """
     check_at_least("--workers", workers, 1)
     effort, model = Effort(trials, precision, seed, timed_trials), parse_channel(channel)
-    paths = find_sources(sources)
-    loaded = zip(paths, map(load, paths), strict=True)
+    paths = find_sources(sources, flags.video.are_given)
+    loaded = zip(paths, (load(path, flags.video) for path in paths), strict=True)
     subjects = [Source(path, subject, [setup_for(flags)]) for path, (subject, setup_for) in loaded]
     entrant = Entrant("", "", "", flags.sending.expect, bound=True)
     study, cells = lay_out(subjects, [entrant], {channel: model}, effort)
@@ -94,9 +95,10 @@ def _outputs(folder: Path, paths: list[Path]) -> list[dict[str, Path]]:
     is_distinct = len({path.stem.casefold() for path in paths}) == len(paths)
     stems = [path.stem if is_distinct else f"{number}-{path.stem}" for number, path in enumerate(paths, 1)]
     outputs = [{rank: folder / f"{stem}-{rank}.png" for rank in RANKS} for stem in stems]
-    sources = {path.resolve(): path for path in paths}
-    for file in (file for files in outputs for file in files.values() if file.resolve() in sources):
-        check_apart(sources[file.resolve()], file)
+    if clashes := {file.resolve() for files in outputs for file in files.values()} & {
+        *map(Path.resolve, paths)
+    }:
+        raise InputError(f"cannot write {min(clashes)}: it is one of the pictures to send")
     return outputs
 
 

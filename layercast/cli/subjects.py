@@ -11,6 +11,8 @@ import numpy as np
 from cyclopts import Parameter
 
 from layercast.channel import parse_channel
+from layercast.cli.clip_flags import ClipFlags, refuse_given
+from layercast.cli.clip_subjects import ClipLoader
 from layercast.cli.codec_flags import CodecFlags
 from layercast.cli.flags import parse_rate
 from layercast.cli.send_flags import SendFlags
@@ -37,26 +39,34 @@ class TrialFlags:
 
     sending: SendFlags = SendFlags()
     coding: CodecFlags = CodecFlags()
+    video: ClipFlags = ClipFlags()
 
 
-def find_sources(paths: Iterable[Path]) -> list[Path]:
-    """Files, folders, and patterns such as photos/*.jpg. Each file comes once."""
-    return list(dict.fromkeys(find_pictures(match for path in paths for match in _matches(path))))
+def find_sources(paths: Iterable[Path], as_clips: bool = False) -> list[Path]:
+    """Files, folders, and patterns such as photos/*.jpg. Each comes once. A clip's folder stays whole."""
+    matches = [match for path in paths for match in _matches(path)]
+    return list(dict.fromkeys(matches if as_clips else find_pictures(matches)))
 
 
 def sample_pictures() -> list[Path]:
     return [Path(str(files("skimage") / "data" / name)) for name in SAMPLE_PICTURES]
 
 
-def load(path: Path) -> tuple[Subject, Callable[[TrialFlags], Setup]]:
+def load(path: Path, video: ClipFlags) -> tuple[Subject, Callable[[TrialFlags], Setup]]:
     """A file's subject, and a function that checks flags against it."""
+    if video.is_clip(path):
+        clips = ClipLoader(path, video)
+        return clips.footage, lambda flags: clips.setup(
+            flags.video, flags.sending, _named_for(flags.coding, path), parse_rate(flags.rate)
+        )
     contents = read_file(path)
     image = decode_image(contents, path.name)
     codings: dict[str, dict[str, Any]] = {}
 
     def setup_for(flags: TrialFlags) -> Setup:
+        refuse_given("is for clips", **vars(flags.video))
         if (name := repr(flags.coding)) not in codings:
-            codings[name] = _coding(flags.coding, image, path)
+            codings[name] = _coding(_named_for(flags.coding, path), image, path)
         regions = codings[name]["regions"]
         labels = regions if isinstance(regions, np.ndarray) else None
         return Setup(_sending(flags.sending, image), codings[name], labels, parse_rate(flags.rate))
@@ -80,9 +90,11 @@ def _sending(flags: SendFlags, image: Array) -> dict[str, Any]:
     return keywords
 
 
+def _named_for(flags: CodecFlags, path: Path) -> CodecFlags:
+    return replace(flags, regions=flags.regions and flags.regions.replace(STEM, path.stem))
+
+
 def _coding(flags: CodecFlags, image: Array, path: Path) -> dict[str, Any]:
-    if flags.regions:
-        flags = replace(flags, regions=flags.regions.replace(STEM, path.stem))
     options = CodecOptions(**flags.keywords(image, path))
     if isinstance(options.regions, int):
         options = replace(options, regions=segment(image, options.regions))

@@ -2,7 +2,14 @@
 
 from layercast.sims.estimates import Estimate
 
-FORMATS = {"outage": ".2%", "ssim": ".4f", "ms_ssim": ".4f", "outline_iou": ".3f", "delivered_bytes": ",.0f"}
+FORMATS = {
+    "outage": ".2%",
+    "concealed": ".2%",
+    "ssim": ".4f",
+    "ms_ssim": ".4f",
+    "outline_iou": ".3f",
+    "delivered_bytes": ",.0f",
+}
 
 
 def figure(name: str, value: float | None) -> str:

@@ -1,24 +1,30 @@
 """One page that shows a transmission: picture, detail and outlines over time, and the rivals' quality."""
 
-import io
 from collections.abc import Callable
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
-from matplotlib.figure import Figure
 
 from layercast.core.picture import Array, Picture
 from layercast.sims.demo.comparison import Story
+from layercast.sims.demo.page import (
+    CURVES,
+    FAINT,
+    FOOTER,
+    GAP,
+    LEFT,
+    LOST,
+    PAPER,
+    PLOT,
+    RIGHT,
+    TILE,
+    Page,
+    dress_plot,
+)
 from layercast.sims.demo.tiles import detail_window, outline_tile, picture_tile
 
-PAPER, PANEL, INK, FAINT, LOST = "#12151c", "#1d222d", "#eef1f6", "#8f9ab0", "#f2555a"
-CURVES = {"unequal": "#ffb84d", "equal": "#5cc8ff", "none": "#9aa3b5"}
-
-# The layout, in pixels.
-TILE, GAP, LEFT, RIGHT, HEADER, CAPTION = 280, 10, 76, 36, 176, 54
-PLOT, STRIP, FOOTER = 250, 20, 68
-DPI = 100
+HEADER, CAPTION, STRIP = 176, 54, 20
 
 
 def contact_sheet(original: Array, story: Story, subtitle: str) -> bytes:
@@ -35,61 +41,25 @@ def contact_sheet(original: Array, story: Story, subtitle: str) -> bytes:
 
     span, plot_top = len(pictures) * (TILE + GAP) - GAP, HEADER + len(rows) * (height + GAP) + CAPTION
     width = max(span, 4 * TILE + 3 * GAP)
-    page = _Page(LEFT + width + RIGHT, plot_top + PLOT + GAP + STRIP + FOOTER)
-    page.text(LEFT, 54, "What the receiver showed", size=23, weight="bold")
-    page.text(LEFT, 88, subtitle, size=12, color=FAINT)
+    page = Page(LEFT + width + RIGHT, plot_top + PLOT + GAP + STRIP + FOOTER)
+    page.title("What the receiver showed", subtitle)
     _draw_headings(page, story)
     for place, (name, make_tile) in enumerate(rows.items()):
         tiles = [None if picture is None else make_tile(picture) for picture in pictures]
-        _draw_row(page, name, tiles, HEADER + place * (height + GAP), height)
+        page.row(name, tiles, HEADER + place * (height + GAP), height)
     page.text(LEFT, plot_top - 14, "Each kind of protection on the same losses", size=13, weight="bold")
     _draw_curves(page.axes(LEFT, plot_top, width, PLOT), story)
     _draw_packets(page.axes(LEFT, plot_top + PLOT + GAP, width, STRIP), story)
     return page.png()
 
 
-class _Page:
-    """A figure that is laid out in pixels from its top left corner."""
-
-    def __init__(self, width: int, height: int) -> None:
-        self._size = np.array([width, height])
-        self._figure = Figure(figsize=(width / DPI, height / DPI), dpi=DPI, facecolor=PAPER)
-
-    def text(self, x: float, y: float, words: str, **style: object) -> None:
-        left, down = (x, y) / self._size
-        self._figure.text(left, 1 - down, words, {"color": INK, **style}, parse_math=False)
-
-    def axes(self, x: int, y: int, width: int, height: int) -> Axes:
-        (left, down), (across, tall) = (x, y) / self._size, (width, height) / self._size
-        axes = self._figure.add_axes((left, 1 - down - tall, across, tall), facecolor=PANEL)
-        axes.spines[:].set_visible(False)
-        axes.tick_params(colors=FAINT, length=0, labelsize=10, pad=6)
-        return axes
-
-    def png(self) -> bytes:
-        self._figure.savefig(file := io.BytesIO(), format="png", dpi=DPI)
-        return file.getvalue()
-
-
-def _draw_headings(page: _Page, story: Story) -> None:
+def _draw_headings(page: Page, story: Story) -> None:
     for place, sent in enumerate(story.pictures):
         x, psnr = LEFT + place * (TILE + GAP), story.curves["unequal"][sent]
         page.text(x, HEADER - 34, f"{sent * story.interval:.2f} s", size=14, weight="bold")
         page.text(x, HEADER - 12, f"{sent:,} packet{'s' * (sent > 1)} sent", size=10.5, color=FAINT)
         if psnr is not None:
             page.text(x + TILE, HEADER - 12, f"{psnr:.1f} dB", size=12, color=CURVES["unequal"], ha="right")
-
-
-def _draw_row(page: _Page, name: str, tiles: list[Array | None], top: int, height: int) -> None:
-    page.text(LEFT - 22, top + height / 2, name, size=12, color=FAINT, rotation=90, ha="center", va="center")
-    for place, tile in enumerate(tiles):
-        x = LEFT + place * (TILE + GAP)
-        axes = page.axes(x, top, TILE, height)
-        axes.set(xticks=[], yticks=[])
-        if tile is None:
-            page.text(x + TILE / 2, top + height / 2, "nothing yet", size=11, color=FAINT, ha="center")
-        else:
-            axes.imshow(tile, interpolation="nearest")
 
 
 def _draw_curves(axes: Axes, story: Story) -> None:
@@ -103,17 +73,7 @@ def _draw_curves(axes: Axes, story: Story) -> None:
             line.set_dashes((3, 3))
     axes.set_xlim(0, max(story.pictures))
     axes.set_xticks([])
-    axes.set_ylabel("PSNR, dB", color=FAINT, size=11)
-    axes.grid(axis="y", color=PAPER, linewidth=1.2)
-    axes.legend(
-        loc="lower right",
-        bbox_to_anchor=(1, 1),
-        ncols=3,
-        frameon=False,
-        labelcolor=INK,
-        fontsize=11,
-        borderaxespad=0.2,
-    )
+    dress_plot(axes, "PSNR, dB")
 
 
 def _draw_packets(axes: Axes, story: Story) -> None:

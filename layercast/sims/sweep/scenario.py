@@ -16,7 +16,7 @@ SHIPPED = Path(__file__).parents[1] / "scenarios"
 EFFORT_KEYS = tuple(field.name for field in fields(Effort))
 SCENARIO_KEYS = ("title", "description", "pictures", "channel", *EFFORT_KEYS, "rival")
 RIVAL_KEYS = ("name", "bound")
-BUDGET_KEYS = ("packets", "size", "bpp", "airtime", "bandwidth_ratio")
+BUDGET_KEYS = ("packets", "size", "bpp", "airtime", "bandwidth_ratio", "bitrate")
 SELF_EXPLAINING_KEYS = ("codec", "scheme", "preset")
 MOST_VARIANTS = 10_000
 

@@ -1,0 +1,1 @@
+"""Clips in the laboratory: scored frame by frame, beside x264."""
