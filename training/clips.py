@@ -1,4 +1,4 @@
-"""Clips made from still pictures, for fitting the video codec without touching the clips that it is measured on.
+"""Clips made from still pictures, so that the video codec is fitted on no clip that measures it.
 
 A camera pans, shakes and zooms over one picture, while pieces of others move and bend in front of it.
 """

@@ -1,9 +1,9 @@
 """Fit the coder's starting probabilities. They are part of the format: new ones need a new version.
 
-python training/fit_probabilities.py bit_planes|outlines PICTURE_FOLDER
+python training/fit_probabilities.py PICTURE_FOLDER TABLE...
 """
 
-from recording import UNUSED, recorded  # isort: skip
+from recording import UNUSED, listen_to, recorded  # isort: skip
 
 import argparse
 from collections.abc import Iterator
@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numba
 import numpy as np
+from clips import made_clip
 from corpus import maps_of, read_pictures, varied
 
 import layercast as lc
@@ -18,6 +19,8 @@ from layercast.codec import tables
 from layercast.codec.entropy.model import FRACTION_BITS
 from layercast.codec.outline import contexts as outline_contexts
 from layercast.codec.subbands import contexts as plane_contexts
+from layercast.codec.video import GroupEncoder, VideoOptions, groups_of
+from layercast.codec.video.motion import coding as motion_contexts
 from layercast.core.picture import Array
 
 RATES = (0.2, 0.1, 0.04, 0.015)
@@ -38,9 +41,21 @@ def outline_bits(pictures: list[Array], rng: np.random.Generator) -> Iterator[Ar
             yield bits[(bits[:, 1] != outline_contexts.QUIET) | (rng.random(len(bits)) < 0.05)]
 
 
+def clip_bits(pictures: list[Array], rng: np.random.Generator) -> Iterator[Array]:
+    for _ in range(2 * len(pictures)):
+        (group,) = groups_of(made_clip(pictures, rng), 16)
+        size = int(2 ** rng.uniform(-4, 0) * group.frames[0].planes[0].size)
+        yield recorded(
+            lambda group, size: GroupEncoder(group, VideoOptions(), size).stream(size), group, size
+        )
+
+
 TABLES = {
     "bit_planes": (plane_bits, plane_contexts.WEIGHT_COUNT),
     "outlines": (outline_bits, outline_contexts.WEIGHT_COUNT),
+    "motion": (clip_bits, motion_contexts.WEIGHT_COUNT),
+    "video_base": (clip_bits, plane_contexts.WEIGHT_COUNT),
+    "video_differences": (clip_bits, plane_contexts.WEIGHT_COUNT),
 }
 
 
@@ -65,8 +80,14 @@ def fit(name: str, pictures: list[Array]) -> Array:
     """Weights in the model's units, less their lowest bits."""
     source, count = TABLES[name]
     rng = np.random.default_rng(0)
-    tables.load = lambda _: np.zeros(count, np.int16)
+    # A spare weight tells this table's models from the others that a stream uses.
+    shipped, tables.load = (
+        tables.load,
+        lambda each: np.zeros(count + 1, np.int16) if each == name else shipped(each),
+    )
+    listen_to(count + 1)
     bits = np.concatenate(list(source(pictures, rng)))
+    tables.load = shipped
     bits = bits[rng.permutation(len(bits))]
     weights, evidence = np.zeros(count), np.full(count, CAUTION)
     for rate in RATES:
@@ -76,7 +97,8 @@ def fit(name: str, pictures: list[Array]) -> Array:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=TABLES)
     parser.add_argument("pictures", type=Path)
+    parser.add_argument("tables", choices=TABLES, nargs="+")
     arguments = parser.parse_args()
-    np.save(tables.FOLDER / f"{arguments.table}.npy", fit(arguments.table, read_pictures(arguments.pictures)))
+    for table in arguments.tables:
+        np.save(tables.FOLDER / f"{table}.npy", fit(table, read_pictures(arguments.pictures)))

@@ -21,8 +21,13 @@ MOST_BITS = 20_000_000
 
 _CACHE = tempfile.TemporaryDirectory()
 os.environ["NUMBA_CACHE_DIR"] = numba.config.CACHE_DIR = _CACHE.name
-_notes, _count = np.zeros((MOST_BITS, 1 + MOST_CONTEXTS), np.uint16), np.zeros(1, np.int64)
+_notes, _count = np.zeros((MOST_BITS, 1 + MOST_CONTEXTS), np.uint16), np.zeros(2, np.int64)
 _NOTES_AT, _COUNT_AT = _notes.ctypes.data, _count.ctypes.data
+
+
+def listen_to(size: int) -> None:
+    """Note only the bits of models with this many weights."""
+    _count[1] = size
 
 
 def recorded(action: Callable[..., object], *arguments: Any, **options: Any) -> Any:
@@ -50,8 +55,8 @@ def _listen() -> None:
     @numba.njit(_nrt=True)
     def noting(coder: Any, weights: Any, contexts: Any, bit: int) -> int:
         bit = plain(coder, weights, contexts, bit)
-        count = numba.carray(_pointer(_COUNT_AT), 1, np.int64)
-        if bit >= 0 and count[0] < MOST_BITS:
+        count = numba.carray(_pointer(_COUNT_AT), 2, np.int64)
+        if bit >= 0 and count[0] < MOST_BITS and len(weights.weights) == count[1]:
             row = numba.carray(_pointer(_NOTES_AT), (MOST_BITS, 1 + MOST_CONTEXTS), np.uint16)[count[0]]
             row[0] = bit
             for place in range(MOST_CONTEXTS):

@@ -12,8 +12,9 @@ from layercast.codec.video.parts import take_apart
 from layercast.codec.video.priorities import HIDDEN, emphasis_of, weights_of
 from layercast.codec.video.spatial import restore_plane
 from layercast.codec.video.strands import Shelves
-from layercast.codec.video.temporal import Frames, predicted_in, sides_of
+from layercast.codec.video.temporal import Frames
 from layercast.codec.video.threads import side_by_side
+from layercast.codec.video.tiers import predicted_in, sides_of, traded
 from layercast.codec.video.weave import decode_weave
 from layercast.core.clip import ClipFormat, VideoFrame
 from layercast.core.picture import Array
@@ -39,7 +40,7 @@ def decode_group(data: bytes, scale: int = 1, every: int = 1) -> Group | None:
     decode_weave(shelves, header.planes, parts.coefficients)
 
     def restore(frame: int) -> list[Array]:
-        weights = weights_of(drawn.codes, drawn.maps[frame]) if drawn else None
+        weights = weights_of(drawn.codes, drawn.maps[traded(frame, count)]) if drawn else None
         return [
             restore_plane(
                 layout,
@@ -55,11 +56,13 @@ def decode_group(data: bytes, scale: int = 1, every: int = 1) -> Group | None:
     frames = Frames(planes, [(scale << down, scale << across) for down, across in format.halvings])
     for tier, coded in zip(shown.tiers, motion, strict=False):
         temporal.lift(frames, _fields(header, tier, coded), tier, count, -1)
+        if tier == header.tiers[0]:
+            temporal.trade_places(frames, count)
 
     def finish(frame: int) -> VideoFrame:
         if drawn is None:
             return VideoFrame(tuple(_as_samples(plane, format) for plane in planes.pop(frame)))
-        regions = maps[frame][::scale, ::scale]
+        regions = maps[shown.pictured[shown.frames.index(frame)]][::scale, ::scale]
         hidden = (drawn.codes == HIDDEN)[regions]
         for plane, (down, across) in zip(planes[frame], format.halvings, strict=True):
             plane[hidden[:: 1 << down, :: 1 << across]] = 0

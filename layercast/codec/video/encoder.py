@@ -1,5 +1,6 @@
 """A group of frames to a stream."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,8 +22,9 @@ from layercast.codec.video.prediction import GAIN_POWER, Analysis, analyse_in_ti
 from layercast.codec.video.priorities import HIDDEN, emphasis_of, weights_of, without_hidden
 from layercast.codec.video.spatial import quantise_plane
 from layercast.codec.video.strands import Shelves
-from layercast.codec.video.temporal import Frames, predicted_in, sides_of
+from layercast.codec.video.temporal import Frames
 from layercast.codec.video.threads import side_by_side
+from layercast.codec.video.tiers import predicted_in, sides_of, traded
 from layercast.codec.video.weave import WeaveEncoder
 from layercast.core.errors import InputError
 from layercast.core.picture import Array
@@ -47,8 +49,9 @@ class GroupEncoder:
         cut = Header(group.place, options.levels or usual_levels).reduced(1, every)
         header = Header(cut.place, cut.levels)
         truth, drawn, coarse, exact = _code_outlines(group, options, usual_size)
-        weights = [weights_of(drawn.codes, drawn.maps[frame]) if drawn else None for frame in cut.frames]
-        frames = _as_floats(group, truth, every)
+        places = [traded(frame, group.place.count) for frame in cut.frames]
+        weights = [weights_of(drawn.codes, drawn.maps[place]) if drawn else None for place in places]
+        frames = _as_floats(group, truth, cut.pictured)
         analysis = analyse_in_time(frames, header, weights, usual_size)
         gains = temporal.synthesis_gains(analysis.fields, header.whole.count)
         header = replace(header, gains=tuple(map(gain_code, gains**GAIN_POWER)))
@@ -83,13 +86,15 @@ def _code_outlines(
     return truth, drawn, coarse, encode_exact(truth, drawn) if options.outline == "exact" else b""
 
 
-def _as_floats(group: Group, truth: Outlines | None, every: int) -> Frames:
+def _as_floats(group: Group, truth: Outlines | None, chosen: Sequence[int]) -> Frames:
     format, planes = group.place.format, {}
     unit = np.float32(256 / (format.peak + 1))
-    for number, frame in enumerate(group.frames[::every]):
-        planes[number] = [np.ascontiguousarray(plane, np.float32) * unit - 128 for plane in frame.planes]
+    for number, frame in enumerate(chosen):
+        planes[number] = [
+            np.ascontiguousarray(each, np.float32) * unit - 128 for each in group.frames[frame].planes
+        ]
         if truth and HIDDEN in truth.codes:
-            shown = (truth.codes != HIDDEN)[truth.maps[number * every]]
+            shown = (truth.codes != HIDDEN)[truth.maps[frame]]
             planes[number] = [
                 without_hidden(plane, halved(shown, *halving) == 1)
                 for plane, halving in zip(planes[number], format.halvings, strict=True)

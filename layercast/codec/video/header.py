@@ -1,6 +1,6 @@
 """The first bytes of a group: where it belongs, and how to find its parts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -14,6 +14,7 @@ from layercast.codec.options import MAX_LEVELS
 from layercast.codec.video.groups import Place
 from layercast.codec.video.numbers import read_number, write_numbers
 from layercast.codec.video.options import LEAST_LEVELS, MAX_GOP
+from layercast.codec.video.tiers import traded
 from layercast.core.clip import Chroma, ClipFormat, Matrix, Scan
 from layercast.core.errors import FormatError, InputError, check_scale
 
@@ -67,6 +68,11 @@ class Header:
     def frames(self) -> range:
         """Those that the stream still holds, by their first numbers."""
         return range(0, self.whole.count, 1 << self.dropped_tiers)
+
+    @property
+    def pictured(self) -> Sequence[int]:
+        """The frames that those show: themselves, unless the base alone is left, which is the middle one."""
+        return self.frames if self.tiers else [traded(0, self.whole.count)]
 
     @property
     def tiers(self) -> range:

@@ -14,8 +14,9 @@ from layercast.codec.video.motion.search import find_motion
 from layercast.codec.video.motion.warping import strokes_of
 from layercast.codec.video.priorities import emphasis_of
 from layercast.codec.video.spatial import subbands_of
-from layercast.codec.video.temporal import Frames, predicted_in, references_of, sides_of
+from layercast.codec.video.temporal import Frames
 from layercast.codec.video.threads import side_by_side
+from layercast.codec.video.tiers import predicted_in, references_of, sides_of
 from layercast.core.picture import Array
 
 PRICE = 0.2
@@ -58,6 +59,8 @@ def analyse_in_time(
         analysis.savings[frame] = float(np.sum((still**2 - difference**2) * weight, dtype=np.float64))
 
     for tier in reversed(header.tiers):
+        if tier == header.tiers[0]:
+            temporal.trade_places(frames, count)
         side_by_side(follow, predicted_in(tier, count))
         temporal.lift(frames, analysis.fields, tier, count, 1)
     return analysis

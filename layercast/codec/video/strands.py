@@ -12,7 +12,7 @@ import numpy as np
 from layercast.codec.subbands.layout import ABSENT, BLOCK, BLOCK_CELLS, LOW_PASS, Band, lay_out
 from layercast.codec.subbands.store import Ownership, Store, new_store
 from layercast.codec.video.header import RESOLUTIONS, Header
-from layercast.codec.video.temporal import predicted_in
+from layercast.codec.video.tiers import predicted_in
 from layercast.core.picture import Array
 
 RELATIVES = ("origin", "parent", "first_sibling", "second_sibling")

@@ -19,6 +19,7 @@ from layercast.codec.video.motion.warping import (
     strokes_of,
 )
 from layercast.codec.video.threads import side_by_side
+from layercast.codec.video.tiers import predicted_in, references_of, traded
 from layercast.core.picture import Array
 
 UPDATE = 0.5
@@ -36,18 +37,9 @@ class Frames(NamedTuple):
     """For each plane, the height and width of a sample in the pixels that motion is measured in."""
 
 
-def predicted_in(tier: int, count: int) -> range:
-    return range(1 << tier, count, 2 << tier)
-
-
-def references_of(frame: int, count: int) -> list[int]:
-    """The past one and, unless the group ends first, the future one."""
-    distance = frame & -frame
-    return [each for each in (frame - distance, frame + distance) if each < count]
-
-
-def sides_of(frame: int, count: int) -> int:
-    return BOTH if len(references_of(frame, count)) > 1 else PAST
+def trade_places(frames: Frames, count: int) -> None:
+    middle = traded(0, count)
+    frames.planes[0], frames.planes[middle] = frames.planes[middle], frames.planes[0]
 
 
 def lift(frames: Frames, fields: Fields, tier: int, count: int, direction: int) -> None:
@@ -103,6 +95,8 @@ def synthesis_gains(fields: Fields, count: int) -> Array:
             effects[reference] -= UPDATE * share * effects[frame]
         for frame, reference, share in links:
             effects[frame] += share * effects[reference]
+        if 2 << tier >= count:
+            effects[[0, 1 << tier]] = effects[[1 << tier, 0]]
     return np.asarray(np.linalg.norm(effects, axis=0))
 
 

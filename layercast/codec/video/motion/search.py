@@ -74,7 +74,7 @@ def _choose_blocks(
     price: float,
     spent: Array,
 ) -> None:
-    """`wanted` is the frame and its emphasis. `spent` adds up the costs within the block in hand of each size."""
+    """`wanted` is the frame and its emphasis. For each size, `spent` adds up the costs within a block."""
     _, height, width = wanted.shape
     for y, x, size in nodes:
         bottom, right = min(y + (1 << size), len(field)), min(x + (1 << size), field.shape[1])

@@ -1,0 +1,147 @@
+from dataclasses import replace
+from fractions import Fraction
+from io import BytesIO
+
+import numpy as np
+import pytest
+from scipy.ndimage import gaussian_filter
+
+import layercast as lc
+from layercast.codec.video import cut_clip, decode_clip, decode_group, describe_clip, encode_clip, find_place
+from layercast.codec.video.files import GROUP_PREAMBLE
+from layercast.codec.video.groups import Place
+from layercast.codec.video.numbers import read_number
+from layercast.codec.video.parts import take_apart
+from layercast.core.clip import ClipFormat
+
+BITRATE = 60_000
+
+
+@pytest.fixture(scope="module")
+def clip(panning):
+    return panning(19, disc=True)
+
+
+@pytest.fixture(scope="module")
+def coded(clip):
+    return b"".join(encode_clip(clip, BITRATE, gop=8, priority={7: 4}))
+
+
+def decoded(data, **options):
+    return list(decode_clip(BytesIO(data), **options).frames)
+
+
+def cut(data, **options):
+    return b"".join(cut_clip(BytesIO(data), **options))
+
+
+def first_record(data):
+    file = BytesIO(data[4:])
+    return file.read(read_number(file))
+
+
+def test_the_bit_rate_caps_the_whole_file_and_is_used(clip, coded, psnrs):
+    assert BITRATE * 19 / 25 / 8 - 3 <= len(coded) <= BITRATE * 19 / 25 / 8
+    assert psnrs(clip.frames, decoded(coded)).min() > 26
+    facts = describe_clip(BytesIO(coded))
+    assert (facts["bytes"], facts["frames"], facts["groups"], facts["frame_rate"]) == (
+        len(coded),
+        19,
+        3,
+        "25",
+    )
+
+
+def test_frames_stream_through(clip):
+    read = []
+    frames = (read.append(frame) or frame for frame in clip.frames)
+    pieces = encode_clip(replace(clip, frames=frames), BITRATE, gop=4)
+    head = next(pieces) + next(pieces)
+    assert len(read) == 4
+    file = BytesIO(head + b"".join(pieces))
+    next(iter(decode_clip(file).frames))
+    assert file.tell() == len(head)
+
+
+def test_a_lower_bit_rate_is_cut_from_a_higher(clip, coded, psnrs):
+    lower = cut(coded, bitrate=BITRATE / 2)
+    assert len(lower) <= len(coded) / 2 + 1
+    direct = b"".join(encode_clip(clip, BITRATE / 2, gop=8, priority={7: 4}))
+    assert psnrs(clip.frames, decoded(lower)).mean() > psnrs(clip.frames, decoded(direct)).mean() - 1
+    assert psnrs(decoded(lower), decoded(coded, bitrate=BITRATE / 2)).min() > 100
+
+
+@pytest.mark.parametrize(("scale", "every"), [(2, 1), (1, 2), (4, 2), (8, 1)])
+def test_resolution_and_frame_rate_are_cut_by_leaving_bytes_out(clip, psnrs, scale, every):
+    whole = b"".join(encode_clip(clip, gop=8))
+    smaller = cut(whole, scale=scale, every=every)
+    assert len(smaller) < 0.75 * len(whole)
+    result = decode_clip(BytesIO(smaller))
+    assert (result.format.width, result.format.rate) == (64 // scale, Fraction(25, every))
+    frames = list(result.frames)
+    assert psnrs(decoded(whole, scale=scale, every=every), frames).min() > 100
+    for original, frame in zip(clip.frames[::every], frames, strict=True):
+        assert frame.planes[0].mean() == pytest.approx(original.planes[0].mean(), abs=8)
+        smoothed = gaussian_filter(original.planes[0].astype(float), scale / 3, mode="mirror")
+        assert np.corrcoef(frame.planes[0].flat, smoothed[::scale, ::scale].flat)[0, 1] > 0.85
+        assert (frame.regions == original.regions[::scale, ::scale]).mean() > 0.9
+    kept, rest = (take_apart(GROUP_PREAMBLE + first_record(each)).coefficients for each in (smaller, whole))
+    unread = iter(rest)
+    assert all(byte in unread for byte in kept)
+
+
+def test_the_base_alone_is_each_groups_middle_frame(clip, coded, psnrs):
+    middles = [clip.frames[number] for number in (4, 12, 18)]
+    frames = decoded(cut(coded, every=8))
+    assert psnrs(middles, frames).min() > psnrs(clip.frames[::8], frames).max() + 5
+    assert all(
+        (one.regions == other.regions).mean() > 0.96 for one, other in zip(middles, frames, strict=True)
+    )
+
+
+def test_cuts_can_be_cut_again(coded):
+    assert (
+        cut(cut(coded, scale=2), every=2) == cut(cut(coded, every=2), scale=2) == cut(coded, scale=2, every=2)
+    )
+
+
+def test_a_stream_that_is_cut_off_gives_what_it_has(coded, caplog):
+    assert len(decoded(coded[: len(coded) // 2])) == 16
+    assert "cut off: it ends after 16 frames" in caplog.text
+    with pytest.raises(lc.FormatError, match="too short"):
+        decoded(coded[:12])
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"bitrate": 0}, "above zero"),
+        ({"bitrate": 200}, "bit rate is too low.*at least"),
+        ({"gop": 65}, "gop must be"),
+        ({"gopp": 2}, "did you mean 'gop'"),
+        ({"priority": {3: 2}, "bitrate": 9000}, "no frame has that label"),
+    ],
+)
+def test_bad_options_name_the_cause(panning, options, cause):
+    with pytest.raises(lc.InputError, match=cause):
+        list(encode_clip(panning(4, disc=True), **options))
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"), [({"every": 3}, "one of 1, 2, 4, 8"), ({"scale": 16}, "at most 8")]
+)
+def test_impossible_cuts_are_refused(coded, options, cause):
+    with pytest.raises(lc.InputError, match=cause):
+        cut(coded, **options)
+
+
+def test_the_header_in_the_format_page():
+    data = bytes.fromhex("4c590102 12 b001 9001 b0ea01 e907 00 b424 10 20 01 40 20 0b0807 00 00")
+    format = ClipFormat(176, 144, Fraction(30000, 1001))
+    assert find_place(data) == Place(format, 0x1234, gop=16, first=32, count=1, total=64)
+    assert (decode_group(data).frames[0].planes[0] == 128).all()
+
+
+def test_a_header_that_claims_a_huge_group_is_refused():
+    with pytest.raises(lc.InputError, match="group of 64 frames of 8192x8192 is over the limit"):
+        decode_group(bytes.fromhex("4c590102 00 8040 8040 19 01 00 00 40 00 40"))
