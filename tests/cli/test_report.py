@@ -5,6 +5,8 @@ from pathlib import Path
 
 from PIL import Image
 
+from layercast.sims.report import style
+
 PICTURE = "=1+1;@a, 'b' &lt; $x^$.png"
 RIVAL = '-<script>"$\\frac$"</script>\nz'
 
@@ -23,7 +25,8 @@ class Page(HTMLParser):
         self.text += data
 
 
-def test_the_report_stands_alone_and_names_stay_text(run):
+def test_the_report_stands_alone_and_names_stay_text(run, monkeypatch):
+    monkeypatch.setattr(style, "DOTS_AN_INCH", 40)
     Path("photo.png").rename(PICTURE)
     Path("a.toml").write_text(
         f"""

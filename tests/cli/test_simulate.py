@@ -8,7 +8,7 @@ from skimage.metrics import peak_signal_noise_ratio
 import layercast as lc
 from layercast.media import write_image
 
-SMALL = "--packets 20 --packet-size 100 --regions none --json"
+SMALL = "--packets 20 --packet-size 100 --regions none --workers 1 --json"
 
 
 def test_a_clean_channel_scores_what_a_receiver_shows(run, psnr):

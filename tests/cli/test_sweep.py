@@ -153,6 +153,14 @@ def test_a_shipped_scenario_is_sound(path):
     assert len(cells) == len(study.points) > 1
 
 
+def test_the_manuals_examples_run(run):
+    manual = (Path(__file__).parents[2] / "docs/laboratory.md").read_text(encoding="utf-8")
+    command, scenario = re.findall(r"```(?:sh|toml)\n(.*?)```", manual, re.DOTALL)
+    assert "95% interval" in run(command.removeprefix("layercast "), "--workers=1").out
+    Path("a.toml").write_text(scenario)
+    assert len(run("sweep a.toml -o out --workers 1 --timed-trials 0 --json").report["points"]) == 12
+
+
 def test_a_shipped_scenario_runs_by_name_on_the_samples(run):
     line = "sweep trace -o out --trials 2 --timed-trials 0 --workers 1 --rival"
     shown = run(line, "layercast, for the last picture").out

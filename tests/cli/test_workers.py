@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import socket
 import sys
 from pathlib import Path
 
@@ -89,5 +90,7 @@ def test_an_edited_plug_in_is_run_again(run):
 
 def test_without_dask_the_extra_is_named(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    outcome = run("sweep trace -o out --pictures photo.png --scheduler tcp://127.0.0.1:1", status=2)
+    with socket.create_server(("127.0.0.1", 0)) as own:
+        address = f"tcp://127.0.0.1:{own.getsockname()[1]}"
+        outcome = run(f"sweep trace -o out --pictures photo.png --scheduler {address}", status=2)
     assert "pip install 'layercast[cluster]'" in outcome.err

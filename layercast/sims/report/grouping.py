@@ -60,6 +60,17 @@ def contests(summaries: Sequence[Summary], most: int) -> dict[str, list[Summary]
     return {names[place]: groups[names[place]] for place in places}
 
 
+def plannings(summaries: Sequence[Summary], most: int) -> dict[str, list[Summary]]:
+    """The same for plans, which do not change with the channel where they are all fixed."""
+    if any(each.point.expect is None for each in summaries):
+        return contests(summaries, most)
+    first = [each for each in summaries if each.point.channel == summaries[0].point.channel]
+    meetings = contests(first, most).values()
+    return {
+        joined("fixed plans", rivals[0].point.budget * (len(meetings) > 1)): rivals for rivals in meetings
+    }
+
+
 def grouped(items: Iterable[Item], key: Callable[[Item], str]) -> dict[str, list[Item]]:
     groups = defaultdict(list)
     for item in items:

@@ -19,7 +19,7 @@ def forecast_layers(summary: Summary) -> list[dict[str, Any]]:
 
 
 def protection_plot(about: str, rivals: Sequence[Summary], styles: Styles) -> Figure:
-    axes = new_plot(about, "bytes into the stream", "planned chance of missing a layer")
+    axes = new_plot(about, "bytes into the first picture's stream", "planned chance of missing a layer")
     for each in rivals:
         if layers := forecast_layers(each):
             edges = [layers[0]["start"], *(layer["start"] + layer["size"] for layer in layers)]

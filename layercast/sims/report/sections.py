@@ -6,7 +6,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from layercast.sims.estimates import series
-from layercast.sims.report.grouping import charts, contests, joined
+from layercast.sims.report.grouping import charts, contests, plannings
 from layercast.sims.report.plans import forecast_layers, protection_plot, spending_plot
 from layercast.sims.report.quality import SCORE_LABELS, frame_plot, quality_plot, region_plot, time_plot
 from layercast.sims.report.style import Styles, styled
@@ -31,10 +31,12 @@ class _Kind(NamedTuple):
     suits: Callable[[Summary], object]
 
 
-_KINDS = (
+_OF_TRIALS = (
     _Kind("Quality against time", "time", time_plot, lambda each: series(each.scores, "psnr_by_share")),
     _Kind("Quality by frame", "frames", frame_plot, lambda each: series(each.scores, "frame_psnr")),
     _Kind("Quality by region", "regions", region_plot, lambda each: series(each.scores, "region_psnr")),
+)
+_OF_PLANS = (
     _Kind("Protection by layer", "protection", protection_plot, forecast_layers),
     _Kind("Where the bytes went", "bytes", spending_plot, lambda each: each.spending),
 )
@@ -47,8 +49,8 @@ def sections(study: Study, summaries: Sequence[Summary]) -> Iterator[Plot]:
             for score in SCORE_LABELS:
                 if all(score in summary.scores for _, summary in chart.points):
                     yield Plot("Quality", f"{score}-{number}", quality_plot(chart, score, styles))
-        for heading, name, draw, suits in _KINDS:
-            for number, (about, rivals) in enumerate(contests(summaries, CONTESTS_SHOWN).items(), 1):
-                if any(map(suits, rivals)):
-                    picture = study.pictures[0] if draw is protection_plot else ""
-                    yield Plot(heading, f"{name}-{number}", draw(joined(about, picture), rivals, styles))
+        for kinds, meetings in ((_OF_TRIALS, contests), (_OF_PLANS, plannings)):
+            for heading, name, draw, suits in kinds:
+                for number, (about, rivals) in enumerate(meetings(summaries, CONTESTS_SHOWN).items(), 1):
+                    if any(map(suits, rivals)):
+                        yield Plot(heading, f"{name}-{number}", draw(about, rivals, styles))
