@@ -5,7 +5,8 @@ from inspect import Parameter, Signature, signature
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import config, types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 WORD = ir.IntType(64)
@@ -15,8 +16,9 @@ LANE = ir.IntType(32)
 class Vectors:
     """An IR builder with a few steps on vectors."""
 
-    def __init__(self, builder: Any) -> None:
-        self.ir = builder
+    def __init__(self, context: Any, builder: Any, sizes: dict[Any, Any]) -> None:
+        """`sizes` are those of the arrays whose bounds are checked, by their pointers."""
+        self.ir, self._context, self._sizes = builder, context, sizes
 
     def offset(self, base: Any, stride: Any, count: int) -> Any:
         return self.ir.add(base, self.ir.mul(stride, WORD(count)))
@@ -39,6 +41,9 @@ class Vectors:
         return self.pick(self.ir.insert_element(blank, value, LANE(0)), blank, [0] * like.type.count)
 
     def _address(self, array: Any, index: Any, lanes: int) -> Any:
+        if array in self._sizes:
+            for end in (index, self.ir.add(index, WORD(lanes - 1))):
+                cgutils.do_boundscheck(self._context, self.ir, end, self._sizes[array])
         vector = ir.VectorType(array.type.pointee, lanes)
         return self.ir.bitcast(self.ir.gep(array, [index]), vector.as_pointer())
 
@@ -50,11 +55,13 @@ def operation(write: Callable[..., Any]) -> Callable[..., int]:
     """
 
     def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        arguments = [
-            context.make_array(kind)(context, builder, value).data if isinstance(kind, types.Array) else value
-            for kind, value in zip(call.args, values, strict=True)
-        ]
-        return write(Vectors(builder), *arguments) or WORD(0)
+        arguments, sizes = list(values), {}
+        for place, kind in enumerate(call.args):
+            if isinstance(kind, types.Array):
+                array = context.make_array(kind)(context, builder, values[place])
+                arguments[place] = array.data
+                sizes[arguments[place]] = array.nitems
+        return write(Vectors(context, builder, sizes if config.BOUNDSCHECK else {}), *arguments) or WORD(0)
 
     def typed(_: Any, *kinds: Any) -> Any:
         return types.int64(
