@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Self
 
+from layercast.core.documents import parse_json
 from layercast.core.errors import InputError, check_count
 from layercast.core.files import read_file, write_file
 
@@ -76,9 +77,9 @@ class Study:
         if not (path := folder / FILE_NAME).is_file():
             raise InputError(f"{folder} holds no {FILE_NAME}: name the folder that a sweep wrote to")
         try:
-            saved = json.loads(read_file(path))
+            saved = parse_json(read_file(path), path)
             points = tuple(Point(**each | {"keys": tuple(each["keys"])}) for each in saved["points"])
             effort = Effort(**saved["effort"])
             return cls(**saved | {"pictures": tuple(saved["pictures"]), "points": points, "effort": effort})
-        except (ValueError, TypeError, KeyError, RecursionError) as error:
+        except (ValueError, TypeError, KeyError) as error:
             raise InputError(f"{path} is damaged: run the sweep again to rewrite it") from error
