@@ -76,20 +76,21 @@ def seconds(action):
     return process_time() - start
 
 
-def speed(folder, runs=4):
+def speed(folder, runs=3):
     """Processor time. The encoders take turns, so that a busy machine slows them alike."""
     rates, cases = (0.25, 1.0, 4.0, None), objects(folder)
-    times = np.empty((runs, len(cases), len(rates), 3))
+    times = np.empty((runs, len(cases), len(rates), 4))
     for run, case, column in np.ndindex(times.shape[:3]):
         (image, mask), rate = cases[case], rates[column]
         ours = partial(lc.encode, image, rate and budget(image, rate), lossless=rate is None, **OURS)
-        actions = partial(openjpeg, image, rate), ours, partial(ours, regions=mask)
+        favouring = [partial(ours, regions=mask, roi=roi) for roi in ("maxshift", "scaling")]
+        actions = partial(openjpeg, image, rate), ours, *favouring
         times[run, case, column] = [seconds(action) for action in actions]
-    peer, plain, maxshift = times.min(axis=0).mean(axis=0).T
+    peer, *others = times.min(axis=0).mean(axis=0).T
     row("encoding, at bpp", *(str(rate or "lossless") for rate in rates))
     row("OpenJPEG, ms", *1000 * peer, digits=0)
-    row("no region, times that", *plain / peer)
-    row("maxshift, times that", *maxshift / peer)
+    for name, taken in zip(("no region", "maxshift", "scaling"), others, strict=True):
+        row(f"{name}, times that", *taken / peer, digits=1)
 
 
 if __name__ == "__main__":

@@ -61,7 +61,8 @@ class Jpeg2000Decoder:
             with Jpeg2KImageFile(file) as image:
                 if image.size != (width, height):
                     raise ValueError("its boxes and its codestream give different sizes")
-                return np.atleast_3d(image.convert(SHOWN_AS[image.mode]) if image.mode in SHOWN_AS else image)
+                shown = image.convert(SHOWN_AS[image.mode]) if image.mode in SHOWN_AS else image
+                return np.atleast_3d(np.asarray(shown))
         except (OSError, SyntaxError, ValueError, AssertionError) as error:
             raise FormatError(f"OpenJPEG cannot decode this picture: {error}") from error
 

@@ -32,13 +32,23 @@ def find_interest(pixels: Array, options: CodecOptions) -> Interest:
     scene = find_scene(pixels, options if names_regions(options) else replace(options, regions=None))
     if (regions := scene.regions) is None:
         return Interest(pixels)
-    if regions.transparent.any():
-        scene.pixels[..., -1][regions.transparent[regions.index]] = 0
-    is_sent, (is_favoured, priority) = regions.weights > 0, favoured_regions(regions, options)
-    sent = None if is_sent.all() else is_sent[regions.index]
+    is_favoured, priority = favoured_regions(regions, options)
+    sent = None if regions.weights.all() else (regions.weights > 0)[regions.index]
+    pixels = (
+        pixels if sent is None else _showing_holes(scene.pixels, sent, regions.transparent[regions.index])
+    )
     if not is_favoured.any():
-        return Interest(scene.pixels, sent=sent)
-    return Interest(scene.pixels, is_favoured[regions.index], sent, priority or USUAL_PRIORITY)
+        return Interest(pixels, sent=sent)
+    return Interest(pixels, is_favoured[regions.index], sent, priority or USUAL_PRIORITY)
+
+
+def _showing_holes(painted: Array, sent: Array, transparent: Array) -> Array:
+    """No outline tells a decoder what was left out, so the samples do: opaque mid-grey, or no alpha."""
+    pixels, peak = painted.copy(), np.iinfo(painted.dtype).max
+    pixels[~sent & ~transparent] = peak // 2 + 1
+    if pixels.shape[2] in (2, 4):
+        pixels[~sent, -1] = np.where(transparent[~sent], 0, peak)
+    return pixels
 
 
 def names_regions(options: CodecOptions) -> bool:

@@ -93,7 +93,8 @@ def parse_main_header(data: bytes) -> MainHeader | None:
     """None if `data` ends before the first tile's packets."""
     if not (SOC + SIZ).startswith(data[:4]):
         raise _damaged()
-    segments, position = {}, len(SOC)
+    segments: dict[bytes, bytes] = {}
+    position = len(SOC)
     while position + TILE_HEADER_SIZE <= len(data):
         marker, length = data[position : position + 2], int.from_bytes(data[position + 2 : position + 4])
         if marker == SOT:

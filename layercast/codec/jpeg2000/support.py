@@ -8,7 +8,7 @@ from layercast.core.picture import Array
 
 
 def carried(mask: Array, levels: int, reversible: bool) -> dict[Subband, Array]:
-    masks = {}
+    masks: dict[Subband, Array] = {}
     for level in range(1, levels + 1):
         mask, *details = split(mask, reversible)
         masks |= {Subband(level, orientation): each for orientation, each in enumerate(details, 1)}

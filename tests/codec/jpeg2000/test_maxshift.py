@@ -114,6 +114,7 @@ def test_priorities_choose_the_region_and_what_is_never_sent(photograph, disc, i
     cutout = encode(photograph, regions=disc, priority={0: 0}, lossless=True)
     assert cutout == encode(photograph * disc[..., None], regions=disc, priority={0: 0}, lossless=True)
     assert np.array_equal(opened(cutout)[inside], photograph[inside])
+    assert np.median(opened(cutout)[~inside]) == 128
 
 
 @pytest.mark.parametrize(

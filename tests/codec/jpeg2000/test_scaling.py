@@ -1,12 +1,15 @@
 """Part 2's method, in the native stream."""
 
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import layercast as lc
 from layercast.codec import CodecOptions, describe, encode_stream
+from layercast.codec.jpeg2000.scaling import by_support
+from layercast.codec.subbands.store import NOBODY, Ownership
 
 SCALING = {"codec": "jpeg2000", "roi": "scaling"}
 encode = partial(lc.encode, **SCALING)
@@ -31,6 +34,22 @@ def test_a_large_shift_makes_the_region_exact_first(photograph, disc, inside):
     assert np.array_equal(lc.decode(stream.data[:start]).pixels[inside], photograph[inside])
     assert np.array_equal(lc.decode(stream.data).pixels, photograph)
     assert describe(stream.data).items() >= {("roi", "scaling"), ("split", False)}
+
+
+@pytest.mark.parametrize(("lossless", "reach"), [(True, 1), (False, 3)])
+def test_cells_are_owned_as_the_format_says(lossless, reach):
+    def highest(chains, further):
+        tops, lefts = (range(0, side, 2) for side in chains.shape)
+        rows, columns = (
+            [slice(max(at - reach, 0), at + reach + further + 1) for at in each] for each in (tops, lefts)
+        )
+        return np.array([[chains[down, across].max() for across in columns] for down in rows])
+
+    chains = np.random.default_rng(0).choice(np.uint8([0, 2, 3]), (75, 94), p=[0.996, 0.003, 0.001])
+    header = SimpleNamespace(levels=3, lossless=lossless)
+    for cells in by_support(header, Ownership([np.where(chains, chains, NOBODY)])).cells[1:]:
+        owners, chains = highest(chains, 2), highest(chains, 0)
+        assert np.array_equal(cells, np.where(owners, owners, NOBODY))
 
 
 def test_a_priority_stands_for_a_shift(photograph, disc):
