@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from layercast.core.errors import BudgetError, Error, FormatError, InputError, LinkError
 
 if TYPE_CHECKING:
-    from layercast.codec import decode, decode_regions, encode, encode_regions
+    from layercast.codec import decode, decode_regions, encode, encode_regions, fill
     from layercast.codec.video import cut_clip, decode_clip, encode_clip
     from layercast.core.clip import Clip, ClipFormat, VideoFrame
     from layercast.core.picture import Picture
@@ -38,6 +38,7 @@ __all__ = [
     "encode",
     "encode_clip",
     "encode_regions",
+    "fill",
     "make_clip",
     "read_clip",
     "read_image",
@@ -64,6 +65,7 @@ _HOMES = {
     "encode": "codec",
     "encode_clip": "codec.video",
     "encode_regions": "codec",
+    "fill": "codec",
     "make_clip": "media.clips",
     "read_clip": "media.clips",
     "read_image": "media",

@@ -21,6 +21,7 @@ COMMANDS = {
     "encode": "Compress a picture or a clip into a stream, of which any prefix decodes.",
     "decode": "Turn a stream, or the start of one, into a picture or a clip.",
     "cut": "Take a lower bit rate, resolution or frame rate from a clip's stream.",
+    "fill": "Give a picture's hidden pixels colours that cost any wavelet coder few bytes.",
     "info": "Describe a stream, or a capture and its protection plan.",
     "send": "Send a picture or a clip over a link, as protected packets.",
     "channel": "Pass packets from one link to another through a channel model.",

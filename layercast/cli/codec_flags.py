@@ -10,7 +10,7 @@ import numpy as np
 from cyclopts import Group, Parameter
 
 from layercast.cli.flags import Switch
-from layercast.codec import segment
+from layercast.codec import find_text, segment
 from layercast.codec.options import Order, Outline, Regions, Roi, Split, Transform, Weighting
 from layercast.core.errors import InputError
 from layercast.core.labels import by_label
@@ -23,8 +23,8 @@ _PRIORITY = r"([^=]+)=([^=,]+)(?:,|$)"
 @Parameter(name="*", group=Group("Regions and coding", sort_key=2))
 @dataclass(frozen=True)
 class CodecFlags:
-    regions: Annotated[str | None, Parameter(metavar="auto|none|N|FILE")] = None
-    """Only those that pay (auto, the default), none, a count to cut, a mask, or LabelMe or COCO JSON."""
+    regions: Annotated[str | None, Parameter(metavar="auto|none|text|N|FILE")] = None
+    """Those that pay (auto, the default), none, a page's text, a count, a mask, or LabelMe or COCO JSON."""
 
     box: Annotated[list[str] | None, Parameter(metavar="X,Y,W,H", allow_leading_hyphen=True)] = None
     """A rectangle as a region, in pixels or %. Repeat it for more; they are numbered 1, 2 and so on."""
@@ -39,7 +39,7 @@ class CodecFlags:
     """Whether filters stop at borders."""
 
     transform: Transform = "auto"
-    """The wavelet transform inside a region."""
+    """At a border: mirror the picture, use masked wavelets, or fill in beneath by projections."""
 
     order: Order = "quality"
     """The most error removed for each byte first, or the coarsest resolution first."""
@@ -78,6 +78,8 @@ class CodecFlags:
             return regions
         if isinstance(regions, int):
             regions = segment(image, regions)
+        elif isinstance(regions, str) and regions == "text":
+            regions = find_text(image)
         beneath = regions if isinstance(regions, np.ndarray) else np.zeros(image.shape[:2], np.int32)
         return draw_boxes(beneath, (Box.parse(text, image.shape) for text in self.box))
 
@@ -98,6 +100,8 @@ def parse_priorities(entries: Iterable[str]) -> dict[str, float]:
 def _named_regions(name: str, image: Array, source: Path | None) -> Regions:
     if name.lower() == "auto":
         return "auto"
+    if name.lower() == "text":
+        return "text"
     if name.lower() == "none":
         return None
     return int(name) if name.removeprefix("-").isdecimal() else read_regions(name, image, image_path=source)

@@ -106,6 +106,7 @@ def _describe_native(decoder: NativeDecoder, data: bytes, chains: dict[int, byte
     )
     facts |= {
         "levels": header.levels,
+        "transform": header.transform,
         "order": "resolution" if header.by_resolution else "quality",
         "weighting": "visual" if header.visual else "mse",
         "reversible": header.lossless,
@@ -134,7 +135,7 @@ def warm_up() -> None:
 def _unpacked(data: bytes) -> tuple[int, dict[int, bytes]]:
     if not isinstance(data, bytes | bytearray | memoryview):
         raise InputError(f"a stream must be bytes, not {type(data).__name__}")
-    if bytes(data[: len(SIGNATURE)]).startswith(JPEG2000_STARTS):
+    if data and any(start.startswith(data[: len(start)]) for start in JPEG2000_STARTS):
         return Kind.JPEG2000, {ROOT_CHAIN: bytes(data)}
     unpacked = unpack([Piece(0, bytes(data))])
     if unpacked is None:

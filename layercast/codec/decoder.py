@@ -10,8 +10,9 @@ from layercast.codec.pixels import reduced
 from layercast.codec.regions.labels import label_map
 from layercast.codec.regions.partition import cuts_of, ownership_of, whole_picture
 from layercast.codec.regions.receiving import RegionReader
-from layercast.codec.regions.table import FIRST_PICTURE_CHAIN, OUTLINE_CHAIN, RegionTable
+from layercast.codec.regions.table import FIRST_PICTURE_CHAIN, HIDDEN, OUTLINE_CHAIN, RegionTable
 from layercast.codec.subbands.decoding import SubbandDecoder
+from layercast.codec.subbands.sheets import SheetDecoder
 from layercast.codec.subbands.store import Ownership
 from layercast.core.errors import check_scale
 from layercast.core.layer import ROOT_CHAIN
@@ -22,7 +23,7 @@ class NativeDecoder:
     def __init__(self) -> None:
         self.header: Header | None = None
         self.regions: RegionReader | None = None
-        self._subbands: SubbandDecoder | None = None
+        self._subbands: SubbandDecoder | SheetDecoder | None = None
 
     def update(self, chains: Mapping[int, bytes]) -> None:
         root = chains.get(ROOT_CHAIN, b"")
@@ -37,12 +38,15 @@ class NativeDecoder:
         self.regions = self.regions or RegionReader(header)
         self.regions.update(root, chains.get(OUTLINE_CHAIN, b""))
         if self.regions.known and self.regions.root_is_whole:
-            self._subbands = self._subbands or SubbandDecoder(
-                header, self._ownership(header, *self.regions.known)
-            )
+            self._subbands = self._subbands or self._start(header, *self.regions.known)
             self._subbands.update(
                 {chain: data for chain, data in chains.items() if chain >= FIRST_PICTURE_CHAIN}
             )
+
+    def _start(self, header: Header, table: RegionTable, outline: Outline) -> SubbandDecoder | SheetDecoder:
+        if header.transform == "projections" and len(table.means) > 1:
+            return SheetDecoder(header, set(table.sheets.tolist()) - {HIDDEN})
+        return SubbandDecoder(header, self._ownership(header, table, outline))
 
     def _ownership(self, header: Header, table: RegionTable, outline: Outline) -> Ownership:
         return ownership_of(header, table, outline)

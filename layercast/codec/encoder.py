@@ -9,12 +9,13 @@ from layercast.codec.decoder import NativeDecoder
 from layercast.codec.header import STEPS_IN_OCTAVE, Header
 from layercast.codec.options import MAX_LEVELS, CodecOptions
 from layercast.codec.ordering import arrange, by_chain
+from layercast.codec.projections.sheets import filled_sheets
 from layercast.codec.recipes import Recipe, RecipeBook
 from layercast.codec.regions.finding import find_scene
 from layercast.codec.regions.table import FIRST_PICTURE_CHAIN
 from layercast.codec.subbands.analysis import analyse_picture
 from layercast.codec.subbands.colour import detail_of, fit_rotation
-from layercast.codec.subbands.encoding import encode_subbands
+from layercast.codec.subbands.encoding import Sheet, encode_subbands
 from layercast.core.errors import BudgetError
 from layercast.core.layer import Layer
 from layercast.core.picture import Array
@@ -66,10 +67,12 @@ class NativeEncoder:
     def _follow(self, recipe: Recipe, size: int | None) -> Trial:
         room = None if size is None else size - self._least_size(recipe) + 1
         step_code = UNLIMITED_STEP_CODE if size is None and not self._header.lossless else 0
-        header = replace(self._header, has_regions=bool(recipe.root), step_code=step_code)
-        coefficients = analyse_picture(self._scene.pixels, header, recipe.cuts, recipe.ownership.visible)
-        header = replace(header, planes=int(coefficients.peaks.max()))
-        subbands = encode_subbands(header, coefficients, recipe.ownership, recipe.strands, room)
+        header = replace(recipe.header, has_regions=bool(recipe.root), step_code=step_code)
+        sheets = self._sheets(header, recipe)
+        header = replace(
+            header, planes=max((int(each.coefficients.peaks.max()) for each in sheets), default=0)
+        )
+        subbands = encode_subbands(header, sheets, room)
         # The header shows little but means, and they remove whatever error the other layers do not.
         cuts, data = recipe.cuts, header.to_bytes()
         means = cuts.colouring.means[_sampled(cuts.classes[0]) if cuts.classes else 0]
@@ -79,9 +82,15 @@ class NativeEncoder:
         blank_distortion = subbands.distortion + sum(layer.gain for layer in (*opening, *recipe.fine))
         return Trial(Encoding(tuple(layers), blank_distortion), subbands.is_whole and all_fit)
 
+    def _sheets(self, header: Header, recipe: Recipe) -> list[Sheet]:
+        pixels, cuts, ownership = self._scene.pixels, recipe.cuts, recipe.ownership
+        if header.transform == "projections":
+            return filled_sheets(pixels, header, cuts, recipe.strands)
+        return [Sheet(analyse_picture(pixels, header, cuts, ownership.visible), ownership, recipe.strands)]
+
     def _cost(self, trial: Trial) -> tuple[float, int]:
         """The real weighted error, then the size. Whole streams are all equally good."""
-        layers, (pixels, regions, _) = trial.encoding.layers, self._scene
+        layers, pixels, regions = trial.encoding.layers, self._scene.pixels, self._scene.regions
         if trial.is_whole:
             return 0.0, packed_size(layers)
         decoder = NativeDecoder()
@@ -111,6 +120,7 @@ def _first_header(pixels: Array, options: CodecOptions) -> Header:
         lossless=bool(options.lossless),
         by_resolution=options.order == "resolution",
         visual=options.weighting == "visual",
+        transform="masked" if options.transform == "masked" else "symmetric",
         levels=usual_levels if options.levels is None else int(options.levels),
         mean=tuple(np.rint(_sampled(pixels).mean(axis=(0, 1))).astype(int).tolist()),
     )

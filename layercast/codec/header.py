@@ -14,6 +14,7 @@ ROTATION = struct.Struct("3b")
 MAX_PLANES = 30
 STEPS_IN_OCTAVE = 16
 FLAGS = ("deep", "lossless", "by_resolution", "visual", "has_regions")
+TRANSFORMS = ("symmetric", "masked", "projections")
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,8 @@ class Header:
     has_regions: bool = False
     planes: int = 0
     step_code: int = 0
+    transform: str = "symmetric"
+    """One of TRANSFORMS. With projections, each chain codes a whole frame, and no filter is cut."""
 
     @property
     def peak(self) -> int:
@@ -53,7 +56,8 @@ class Header:
 
     def to_bytes(self) -> bytes:
         flags = self.channels - 1 + sum(getattr(self, name) << bit for bit, name in enumerate(FLAGS, 2))
-        fields = FIELDS.pack(self.width, self.height, flags, self.levels, self.planes, self.step_code)
+        wavelets = TRANSFORMS.index(self.transform) << 4 | self.levels
+        fields = FIELDS.pack(self.width, self.height, flags, wavelets, self.planes, self.step_code)
         rotation = ROTATION.pack(*self.rotation) if self.channels >= 3 else b""
         return fields + rotation + _mean_format(self.channels, self.deep).pack(*self.mean)
 
@@ -62,9 +66,15 @@ class Header:
         """None if `data` ends too soon."""
         if len(data) < FIELDS.size:
             return None
-        width, height, flags, levels, planes, step_code = FIELDS.unpack_from(data)
+        width, height, flags, wavelets, planes, step_code = FIELDS.unpack_from(data)
+        transform, levels = divmod(wavelets, 16)
         check_picture_size(height, width)
-        if levels > MAX_LEVELS or planes > MAX_PLANES or flags >> 2 + len(FLAGS):
+        if (
+            transform >= len(TRANSFORMS)
+            or levels > MAX_LEVELS
+            or planes > MAX_PLANES
+            or flags >> 2 + len(FLAGS)
+        ):
             raise FormatError("the stream's header is damaged")
         channels = flags % 4 + 1
         named = {name: bool(flags >> bit & 1) for bit, name in enumerate(FLAGS, 2)}
@@ -79,6 +89,7 @@ class Header:
             levels=levels,
             planes=planes,
             step_code=step_code,
+            transform=TRANSFORMS[transform],
             rotation=ROTATION.unpack_from(data, FIELDS.size) if channels >= 3 else (0, 0, 0),
             mean=mean_format.unpack_from(data, mean_at),
             **named,

@@ -19,10 +19,10 @@ from layercast.core.source import Codec
 MAX_LEVELS = 8
 MAX_OUTLINE_LEVELS = 8
 
-Regions = Literal["auto"] | int | Array | None
+Regions = Literal["auto", "text"] | int | Array | None
 Outline = Literal["auto", "exact"]
 Split = Literal["auto", "always", "never"]
-Transform = Literal["auto", "symmetric"]
+Transform = Literal["auto", "symmetric", "masked", "projections"]
 Order = Literal["quality", "resolution"]
 Weighting = Literal["mse", "visual"]
 Roi = Literal["maxshift", "maxshift-like", "scaling"]
@@ -61,8 +61,10 @@ class CodecOptions:
             value, choices = getattr(self, option.name), get_args(option.type)
             if get_origin(option.type) is Literal and not (isinstance(value, str) and value in choices):
                 raise unknown_name(option.name, value, choices)
-        if isinstance(self.regions, str) and self.regions != "auto":
-            raise InputError(f"regions must be 'auto', None, a count or a label array, not {self.regions!r}")
+        if isinstance(self.regions, str) and self.regions not in ("auto", "text"):
+            raise InputError(
+                f"regions must be 'auto', 'text', None, a count or a label array, not {self.regions!r}"
+            )
         if isinstance(self.regions, Real):
             check_count("the number of regions", self.regions, 1)
             check_region_count(int(self.regions))

@@ -1,14 +1,16 @@
 """The ways to code a picture that the options allow and that are worth a try."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from layercast.codec.header import Header
 from layercast.codec.options import CodecOptions
 from layercast.codec.outline.fitting import Tracing
 from layercast.codec.outline.stages import Depth
-from layercast.codec.regions.chains import USUAL_CHAINS, assign_chains
+from layercast.codec.regions.chains import USUAL_CHAINS, Chains, assign_chains, assign_sheets
 from layercast.codec.regions.classes import (
+    apart_by_priority,
     class_means,
     class_rotations,
     fewest_classes,
@@ -23,6 +25,7 @@ from layercast.codec.regions.table import RegionTable
 from layercast.codec.subbands.analysis import Cuts
 from layercast.codec.subbands.encoding import Strand
 from layercast.codec.subbands.store import Ownership
+from layercast.core.errors import InputError
 from layercast.core.layer import ROOT_CHAIN, Layer
 from layercast.core.picture import Array
 
@@ -32,6 +35,7 @@ OUTLINE_SHARE = 0.25
 
 
 class Recipe(NamedTuple):
+    header: Header
     cuts: Cuts
     ownership: Ownership
     strands: Sequence[Strand] = (Strand(ROOT_CHAIN, 1.0, ""),)
@@ -57,35 +61,44 @@ class RecipeBook:
             if not self._is_optional:
                 yield from self._with_regions.uncut(size)
         if self._is_optional:
-            yield Recipe(*whole_picture(self._header))
+            yield Recipe(self._header, *whole_picture(self._header))
 
 
 class _RegionRecipes:
     """Traces the regions once, for every size."""
 
     def __init__(self, scene: Scene, regions: Regions, header: Header, options: CodecOptions) -> None:
-        self._pixels, self._regions, self._header, self._split = scene.pixels, regions, header, options.split
-        levels = options.outline_levels or _usual_outline_levels(header)
-        self._tracing = Tracing(regions.index, len(regions.labels), levels - 1, EAGER_LOOPS)
+        self._pixels, self._regions, self._header = scene.pixels, regions, header
+        # Scaling is as in JPEG 2000: one transform, and a mask from the exact shape.
+        is_scaled = options.roi == "scaling"
+        self._split, self._transform = "never" if is_scaled else options.split, options.transform
+        self._are_strokes = not scene.is_optional and (scene.is_text or regions.are_strokes())
+        is_exact = options.outline == "exact" or scene.is_text or not regions.weights.all()
+        # Descriptors of many small strokes cost more than they save the correction.
+        is_traced = not (self._are_strokes and is_exact) or options.outline_levels is not None
+        levels = (options.outline_levels or _usual_outline_levels(header)) if is_traced else 1
+        self._tracing = Tracing(
+            regions.index, len(regions.labels), levels - 1, EAGER_LOOPS if is_traced else None
+        )
         # Nobody asked for regions that were found for their own sake, so they can share one chain.
         self._chains = assign_chains(regions, 1 if scene.is_optional else USUAL_CHAINS)
-        self._root_stages, self._exact_stages = stages_to_own(self._tracing, self._chains), levels + 1
-        if options.roi == "scaling":  # As in JPEG 2000: one transform, and a mask from the exact shape.
-            self._split, self._root_stages = "never", self._exact_stages
-        self._least_stages = self._exact_stages if options.outline == "exact" else self._root_stages
+        self._exact_stages = self._root_stages = levels + 1
+        if is_traced and not is_scaled:
+            self._root_stages = stages_to_own(self._tracing, self._chains)
+        self._least_stages = self._exact_stages if is_exact else self._root_stages
 
     def cut(self, size: int | None) -> Iterator[Recipe]:
         """Filters that stop at borders want the exact outline, unless it takes much of the budget."""
         if self._split == "never":
             return
         classes = most_classes(self._regions)
-        if self._split == "auto":
+        if self._split == "auto" and not self._are_strokes:
             classes = paying_classes(self._pixels, self._header, self._regions, size)
-            if classes.max() == fewest_classes(self._regions).max():
-                return
+        if self._split == "auto" and classes.max() == fewest_classes(self._regions).max():
+            return
         for stages in range(self._exact_stages, self._least_stages - 1, -1):
-            yield (recipe := self._recipe(classes, stages))
-            if recipe.is_modest(size):
+            yield from (recipes := self._recipes(classes, stages))
+            if recipes[0].is_modest(size):
                 return
 
     def uncut(self, size: int | None) -> Iterator[Recipe]:
@@ -94,26 +107,39 @@ class _RegionRecipes:
             return
         most = max(self._exact_stages - 1 if self._header.by_resolution else 0, self._least_stages)
         for stages in range(most, self._least_stages - 1, -1):
-            recipe = self._recipe(fewest_classes(self._regions), stages)
-            if recipe.is_modest(size):
+            recipes = self._recipes(fewest_classes(self._regions), stages)
+            if recipes[0].is_modest(size):
                 break
-        yield recipe
+        yield from recipes
 
-    def _recipe(self, classes: Array, stages: int) -> Recipe:
-        header, regions, depth = self._header, self._regions, Depth(self._tracing.coarsest, stages)
+    def _recipes(self, classes: Array, stages: int) -> list[Recipe]:
+        """Projections measured best for strokes, but not at the highest rates, so there both are tried."""
+        if self._transform == "projections" and classes.any():
+            return [self._in_sheets(classes, stages)]
+        recipes = [self._recipe(self._header, self._chains, classes, stages, self._root_stages)]
+        is_free = self._transform == "auto" and self._split != "never" and not self._header.lossless
+        if is_free and self._are_strokes and classes.any() and stages == self._exact_stages:
+            recipes.append(self._in_sheets(classes, stages))
+        return recipes
+
+    def _in_sheets(self, classes: Array, stages: int) -> Recipe:
+        """No picture layer needs the outline, so it goes first only where it hides something."""
+        parted = apart_by_priority(self._regions, classes)
+        if self._split == "never" and parted.max() > classes.max():
+            raise InputError("projections code each priority apart, which split='never' forbids")
+        header, chains = replace(self._header, transform="projections"), assign_sheets(self._regions, parted)
+        return self._recipe(header, chains, parted, stages, 1 if self._regions.weights.all() else stages)
+
+    def _recipe(
+        self, header: Header, chains: Chains, classes: Array, stages: int, root_stages: int
+    ) -> Recipe:
+        regions, depth = self._regions, Depth(self._tracing.coarsest, stages)
         means = class_means(self._pixels, header, regions, classes)
         rotations = class_rotations(self._pixels, header, regions, classes)
-        table = RegionTable(
-            regions.labels, self._chains.of_region, classes, means, rotations, depth, self._root_stages
-        )
+        table = RegionTable(regions.labels, chains.of_region, classes, means, rotations, depth, root_stages)
         outline, root, fine = send_outline(self._pixels, header, table, self._tracing)
-        return Recipe(
-            cuts_of(header, table, outline),
-            ownership_of(header, table, outline),
-            self._chains.strands,
-            root,
-            fine,
-        )
+        cuts, ownership = cuts_of(header, table, outline), ownership_of(header, table, outline)
+        return Recipe(header, cuts, ownership, chains.strands, root, fine)
 
 
 def _usual_outline_levels(header: Header) -> int:

@@ -23,13 +23,17 @@ class Traced(NamedTuple):
 class Tracing:
     """A map's borders, ready to be coded from level `coarsest` down.
 
-    The `eager` largest loops, and each region's largest, enter at once however small they are.
+    The `eager` largest loops, and each region's largest, enter at once however small they are. With
+    `eager` None, nothing is traced: the commonest region fills the sketch, and the correction does the rest.
     """
 
-    def __init__(self, regions: Array, count: int, coarsest: int, eager: int) -> None:
+    def __init__(self, regions: Array, count: int, coarsest: int, eager: int | None) -> None:
         height, width = regions.shape
         self.exact, self.frame, self.coarsest = regions, Frame(height, width, count), coarsest
-        simple = without_specks(regions, LEAST_AREA, eager)
+        if eager is None:
+            simple, eager = np.full((1, 1), np.bincount(regions.reshape(-1)).argmax(), regions.dtype), 0
+        else:
+            simple = without_specks(regions, LEAST_AREA, eager)
         borders = trace(simple)
         self.corner = int(simple[0, 0])
         arcs = in_coding_order(self.frame, (border for border in borders if not border.is_loop))

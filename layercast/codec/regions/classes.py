@@ -29,6 +29,12 @@ def most_classes(regions: Regions) -> Array:
     return _apart_if_hidden(regions, np.arange(len(regions.labels)))
 
 
+def apart_by_priority(regions: Regions, classes: Array) -> Array:
+    """The same classes, split wherever one holds several priorities."""
+    ranks = np.unique(regions.weights, return_inverse=True)[1]
+    return _apart_if_hidden(regions, ranks * len(classes) + classes)
+
+
 def paying_classes(pixels: Array, header: Header, regions: Regions, size: int | None) -> Array:
     """Join regions unless a cut between them is forecast to lower the cost in bits and distortion."""
     from scipy.ndimage import distance_transform_edt

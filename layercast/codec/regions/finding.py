@@ -3,11 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from layercast.codec.options import CodecOptions
 from layercast.codec.regions.flat import flat_regions
 from layercast.codec.regions.labels import Regions, as_labels, number_regions
 from layercast.codec.regions.segmentation import segment
+from layercast.codec.regions.text import find_text
 from layercast.core.errors import InputError
 from layercast.core.picture import Array
 
@@ -19,6 +21,8 @@ class Scene(NamedTuple):
     regions: Regions | None = None
     is_optional: bool = True
     """Whether the regions may be left out if they do not pay."""
+
+    is_text: bool = False
 
 
 def find_scene(pixels: Array, options: CodecOptions) -> Scene:
@@ -36,7 +40,12 @@ def find_scene(pixels: Array, options: CodecOptions) -> Scene:
     regions = number_regions(labels, options.priority or {}, transparent)
     if not regions.weights.all():
         pixels = _painted_over(pixels, regions.weights[regions.index] == 0)
-    return Scene(pixels, regions, is_optional=False)
+    return Scene(
+        pixels,
+        regions,
+        is_optional=False,
+        is_text=isinstance(options.regions, str) and options.regions == "text",
+    )
 
 
 def _painted_over(pixels: Array, hidden: Array) -> Array:
@@ -46,11 +55,16 @@ def _painted_over(pixels: Array, hidden: Array) -> Array:
 
 
 def _given_labels(pixels: Array, options: CodecOptions) -> Array | None:
-    if options.regions is None or isinstance(options.regions, str):
+    regions = options.regions
+    if isinstance(regions, str):
+        return find_text(pixels) if regions == "text" else None
+    if regions is None:
         return None
-    if np.ndim(options.regions) == 0:
-        return segment(pixels, int(options.regions))
-    labels = as_labels(options.regions)
+    return segment(pixels, int(regions)) if np.ndim(regions) == 0 else fitting_labels(regions, pixels)
+
+
+def fitting_labels(given: ArrayLike, pixels: Array) -> Array:
+    labels = as_labels(given)
     if labels.shape != pixels.shape[:2]:
         sizes = (f"{width}x{height}" for height, width in (labels.shape, pixels.shape[:2]))
         raise InputError("the regions are {}, but the picture is {}".format(*sizes))

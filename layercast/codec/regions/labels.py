@@ -1,5 +1,6 @@
 """Callers' labels and priorities to regions numbered from 0."""
 
+import logging
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -10,7 +11,11 @@ from layercast.core.errors import InputError
 from layercast.core.limits import check_picture_size, check_region_count
 from layercast.core.picture import Array
 
+log = logging.getLogger(__name__)
+
 LABEL_RANGE = np.iinfo(np.int32)
+WIDEST_STROKE, LEAST_STROKE_EDGES = 8, 2000
+"""Both in pixels: a mean width, and the length of all the borders, which is about a line of text's."""
 
 
 class Regions(NamedTuple):
@@ -28,6 +33,12 @@ class Regions(NamedTuple):
     @property
     def areas(self) -> Array:
         return np.bincount(self.index.reshape(-1), minlength=len(self.labels))
+
+    def are_strokes(self) -> bool:
+        """Whether they are like text: a long run of thin marks, on one region that is most of the picture."""
+        edges = sum(np.count_nonzero(np.diff(self.index, axis=axis)) for axis in (0, 1))
+        marked = self.index.size - int(self.areas.max())
+        return bool(edges >= LEAST_STROKE_EDGES and 2 * marked < min(WIDEST_STROKE * edges, self.index.size))
 
 
 def as_labels(labels: ArrayLike) -> Array:
@@ -50,12 +61,16 @@ def number_regions(labels: Array, priority: Mapping[int, float], transparent: Ar
     check_region_count(len(distinct))
     values, is_transparent = distinct >> 1, distinct % 2 == 1
     known = dict.fromkeys(values.tolist())
-    for label in priority:
-        if label not in known:
+    # An empty or a full mask has only one of its two labels, and either may be hidden all the same.
+    is_blank_mask = list(known) in ([0], [1])
+    for label, weight in priority.items():
+        if label not in known and not (is_blank_mask and label in (0, 1) and weight == 0):
             listed = ", ".join(map(str, list(known)[:8])) + (", ..." if len(known) > 8 else "")
             raise InputError(f"a priority is given for region {label!r}, but the labels are {listed}")
     weights = np.array([float(priority.get(label, 1)) for label in values.tolist()])
-    if not weights.any():
+    if not weights.any() and is_blank_mask:
+        log.warning("the mask hides every pixel, so the picture will be blank")
+    elif not weights.any():
         raise InputError("every region has priority 0, so there is nothing to send")
     return Regions(
         np.searchsorted(distinct, keys).astype(np.uint16), values, weights * ~is_transparent, is_transparent

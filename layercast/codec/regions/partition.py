@@ -20,14 +20,19 @@ def cuts_of(header: Header, table: RegionTable, outline: Outline) -> Cuts:
     """The finest level is cut along the last outline stage, and coarser levels along earlier stages.
 
     So a lost stage disturbs only fine levels, whose filters reach a few pixels. In order of quality the
-    outline comes early anyway, and two levels share each stage.
+    outline comes early anyway, and two levels share each stage. Projections cut no filter, so take the last.
     """
     if len(table.means) == 1:
         return uncut(header)
-    lags = [level if header.by_resolution else (level + 1) // 2 for level in range(header.levels + 1)]
+    colouring, levels = colouring_of(table.means, table.rotations, header.lossless), range(header.levels + 1)
+    if header.transform == "projections":
+        classes = [table.classes[outline.regions(table.depth.stages - 1, level)] for level in levels]
+        return Cuts(colouring, classes, table.sheets)
+    lags = [level if header.by_resolution else (level + 1) // 2 for level in levels]
     stages = [max(table.depth.stages - lag, table.root_stages) - 1 for lag in lags]
-    classes = [table.classes[outline.regions(stage, level)] for level, stage in enumerate(stages)]
-    return Cuts(colouring_of(table.means, table.rotations, header.lossless), classes)
+    return Cuts(
+        colouring, [table.classes[outline.regions(stage, level)] for level, stage in enumerate(stages)]
+    )
 
 
 def ownership_of(header: Header, table: RegionTable, outline: Outline) -> Ownership:

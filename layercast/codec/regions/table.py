@@ -42,6 +42,11 @@ class RegionTable(NamedTuple):
     root_stages: int
     """How many outline stages the root chain holds. The last of them settles who owns what."""
 
+    @property
+    def sheets(self) -> Array:
+        """Each class's chain, with projections: that of its first region."""
+        return np.asarray(self.chains[np.unique(self.classes, return_index=True)[1]])
+
 
 _NOTHING = np.zeros(0, np.int64)
 _UNREAD = RegionTable(_NOTHING, _NOTHING, _NOTHING, _NOTHING, _NOTHING, Depth(0, 1), 1)

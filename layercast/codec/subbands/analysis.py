@@ -1,6 +1,6 @@
 """A picture to quantised subband coefficients."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,16 @@ from layercast.codec.header import Header
 from layercast.codec.subbands import borders, colour
 from layercast.codec.subbands.colour import Colouring, colouring_of
 from layercast.codec.subbands.layout import BLOCK, BLOCK_CELLS, LOW_PASS, Band, Layout, lay_out
-from layercast.codec.subbands.lifting import CDF_9_7, LEGALL_5_3, Wavelet, analyse, band_scale, subband
+from layercast.codec.subbands.lifting import (
+    CDF_9_7,
+    CUBIC,
+    LEGALL_5_3,
+    WHOLE_CUBIC,
+    Wavelet,
+    analyse,
+    band_scale,
+    subband,
+)
 from layercast.codec.subbands.weights import band_weight
 from layercast.codec.vectors.blocks import bit_length
 from layercast.core.kernel import kernel
@@ -22,6 +31,12 @@ class Cuts(NamedTuple):
     colouring: Colouring
     classes: Sequence[Array] = ()
     """For each level from 0 to the coarsest, the uint16 class of each sample; empty if there is one class."""
+
+    sheets: Array = np.zeros(0, np.uint8)
+    """With projections, the chain that codes each class. The classes then meet only after synthesis."""
+
+    def sheets_at(self, level: int) -> Array:
+        return np.asarray(self.sheets[self.classes[level]])
 
     def at(self, level: int) -> Array | None:
         return self.classes[level] if self.classes else None
@@ -42,6 +57,8 @@ def layout_of(header: Header) -> Layout:
 
 
 def wavelet_of(header: Header) -> Wavelet:
+    if header.transform == "masked":
+        return WHOLE_CUBIC if header.lossless else CUBIC
     return LEGALL_5_3 if header.lossless else CDF_9_7
 
 
@@ -51,6 +68,21 @@ def uncut(header: Header) -> Cuts:
 
 def analyse_picture(image: Array, header: Header, cuts: Cuts, visible: Array | None = None) -> Coefficients:
     """`image` is (H, W, channels)."""
+    return analyse_components(components_of(image, header, cuts, visible), header, cuts)
+
+
+def components_of(image: Array, header: Header, cuts: Cuts, visible: Array | None = None) -> Iterator[Array]:
+    for component in range(header.channels):
+        plane = colour.component(image, component, cuts.colouring, cuts.at(0))
+        if header.lossless:
+            np.floor(plane, out=plane)
+        if visible is not None:
+            plane *= visible
+        yield plane
+
+
+def analyse_components(planes: Iterable[Array], header: Header, cuts: Cuts) -> Coefficients:
+    """The planes are used up."""
     layout, wavelet = layout_of(header), wavelet_of(header)
     coefficients = Coefficients(
         np.zeros(layout.size, np.int32), np.zeros(layout.size // BLOCK_CELLS, np.uint8)
@@ -61,12 +93,7 @@ def analyse_picture(image: Array, header: Header, cuts: Cuts, visible: Array | N
         peaks = coefficients.peaks[band.origin // BLOCK_CELLS :]
         quantise_band(source, np.float32(scale * band_weight(header, band).factor), values, peaks)
 
-    for component in range(header.channels):
-        plane = colour.component(image, component, cuts.colouring, cuts.at(0))
-        if header.lossless:
-            np.floor(plane, out=plane)
-        if visible is not None:
-            plane *= visible
+    for component, plane in enumerate(planes):
         for level in range(1, header.levels + 1):
             analyse(plane, wavelet, cuts.at(level - 1))
             for band in layout.details(level, component):

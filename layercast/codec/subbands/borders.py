@@ -11,9 +11,9 @@ from layercast.core.picture import Array
 
 @lean_kernel
 def settle_lone(
-    plane: Array, classes: Array, axis: int, gain: float, reversible: bool, direction: int
+    plane: Array, classes: Array, axis: int, reach: int, gain: float, reversible: bool, direction: int
 ) -> None:
-    """Deal with samples that have no neighbour of their class along the axis about to be lifted.
+    """Deal with samples that have no neighbour of their class within `reach` along the axis to be lifted.
 
     An odd one would leave a whole pixel value in a high-pass slot, so it is predicted from its diagonal
     neighbours. An even one gets the gain that lifting would have given it.
@@ -22,10 +22,7 @@ def settle_lone(
     for odd in (direction > 0, direction < 0):
         for y in range(int(odd) if axis == 0 else 0, height, 2 if axis == 0 else 1):
             for x in range(int(odd) if axis == 1 else 0, width, 2 if axis == 1 else 1):
-                own = classes[y, x]
-                if _holds(classes, y - 1 + axis, x - axis, own) or _holds(
-                    classes, y + 1 - axis, x + axis, own
-                ):
+                if _has_neighbour(classes, y, x, axis, reach):
                     continue
                 if not odd:
                     plane[y, x] *= gain if direction > 0 else 1 / gain
@@ -48,6 +45,14 @@ def change_classes(plane: Array, old: Array, new: Array, reversible: bool, direc
 @step
 def _holds(classes: Array, y: int, x: int, wanted: int) -> bool:
     return 0 <= y < classes.shape[0] and 0 <= x < classes.shape[1] and classes[y, x] == wanted
+
+
+@step
+def _has_neighbour(classes: Array, y: int, x: int, axis: int, reach: int) -> bool:
+    for offset in range(-reach, reach + 1, 2):
+        if _holds(classes, y + offset * (1 - axis), x + offset * axis, classes[y, x]):
+            return True
+    return False
 
 
 @step

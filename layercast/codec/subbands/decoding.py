@@ -13,7 +13,7 @@ from layercast.codec.subbands.chain import BAND, REACH_BYTES, ChainCoder, depth_
 from layercast.codec.subbands.layout import LEVEL, LOW_PASS, ORIENTATION
 from layercast.codec.subbands.planes import PASSES
 from layercast.codec.subbands.store import NOBODY, Ownership, new_store
-from layercast.codec.subbands.synthesis import synthesise_picture
+from layercast.codec.subbands.synthesis import pixels_of, synthesise_components
 from layercast.codec.subbands.weights import band_weight
 from layercast.core.picture import Array
 
@@ -48,15 +48,16 @@ class SubbandDecoder:
 
     def pixels(self, cuts: Cuts, last_level: int) -> Array:
         """The picture at the resolution of `last_level`."""
-        restore = None if self._header.lossless else partial(self._restore, cuts)
-        pixels = synthesise_picture(
-            self._store.values, self._store.status, self._header, cuts, last_level, restore
-        )
+        pixels = pixels_of(self.components(cuts, last_level), self._header, cuts, last_level)
         if self._visible is not None and (classes := cuts.at(last_level)) is not None:
             # The restoring filter cannot tell which samples of a cell are hidden.
             hidden = ~self._visible[:: 1 << last_level, :: 1 << last_level]
             pixels[hidden] = cuts.colouring.means[classes[hidden]]
         return pixels
+
+    def components(self, cuts: Cuts, last_level: int) -> Array:
+        store, restore = self._store, None if self._header.lossless else partial(self._restore, cuts)
+        return synthesise_components(store.values, store.status, self._header, cuts, last_level, restore)
 
     def _restore(self, cuts: Cuts, planes: Array, level: int) -> None:
         if level > restoration.COARSEST_LEVEL or min(planes.shape[1:]) < 2:

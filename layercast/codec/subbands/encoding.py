@@ -11,7 +11,7 @@ from layercast.codec.subbands.analysis import Coefficients, layout_of
 from layercast.codec.subbands.chain import BAND, ChainCoder, depth_of, schedule, stage_of
 from layercast.codec.subbands.planes import PASSES
 from layercast.codec.subbands.slicing import slice_layers
-from layercast.codec.subbands.store import Ownership, Store, new_store
+from layercast.codec.subbands.store import Ownership, new_store
 from layercast.codec.subbands.survey import survey
 from layercast.codec.subbands.weights import band_weight
 from layercast.core.layer import Layer
@@ -27,6 +27,14 @@ class Strand(NamedTuple):
     name: str
 
 
+class Sheet(NamedTuple):
+    """A whole frame of coefficients, and the chains that share it out."""
+
+    coefficients: Coefficients
+    ownership: Ownership
+    strands: Sequence[Strand]
+
+
 class Subbands(NamedTuple):
     stages: list[list[list[Layer]]]
     """Each chain's layers, for each stage. In order of quality there is one stage."""
@@ -38,32 +46,28 @@ class Subbands(NamedTuple):
     """Whether they reach the lowest plane."""
 
 
-def encode_subbands(
-    header: Header,
-    coefficients: Coefficients,
-    ownership: Ownership,
-    strands: Sequence[Strand],
-    size: int | None,
-) -> Subbands:
+def encode_subbands(header: Header, sheets: Sequence[Sheet], size: int | None) -> Subbands:
     """Layers that together hold a little more than `size` bytes, or all there is."""
     layout = layout_of(header)
     most = MOST_BYTES_FOR_A_COEFFICIENT * layout.size
     limit = most if size is None else min(size, most)
-    store = new_store(layout, ownership, *coefficients)
-    energies, tops = survey(layout, store)
+    strands = [strand for sheet in sheets for strand in sheet.strands]
+    places = [number for number, sheet in enumerate(sheets) for _ in sheet.strands]
+    stores = [new_store(layout, sheet.ownership, *sheet.coefficients) for sheet in sheets]
+    energies, tops = np.sum([survey(layout, store) for store in stores], axis=0)
 
-    def start(strand: Strand, store: Store, reach: int | None) -> ChainCoder:
-        chain = ChainCoder(header, store, strand.chain, new_encoder(limit), reach)
+    def start(strand: Strand, place: int, reach: int | None) -> ChainCoder:
+        chain = ChainCoder(header, stores[place], strand.chain, new_encoder(limit), reach)
         chain.progress.band_tops[:] = tops[:, strand.chain]
         return chain
 
-    chains = [start(strand, store, None) for strand in strands]
+    chains = [start(strand, place, None) for strand, place in zip(strands, places, strict=True)]
     reaches = _advance_together(chains, strands, limit)
     is_whole = all(reach == len(schedule(header)) for reach in reaches)
     if header.by_resolution:  # That was a rehearsal, to find how deep each level should go.
         chains.clear()
-        store = new_store(layout, ownership, *coefficients)
-        chains = [start(strand, store, reach) for strand, reach in zip(strands, reaches, strict=True)]
+        stores = [new_store(layout, sheet.ownership, *sheet.coefficients) for sheet in sheets]
+        chains = list(map(start, strands, places, reaches))
         for chain in chains:
             chain.advance(
                 int(np.searchsorted(stage_of(header, chain.progress.sweeps[:, BAND]), header.levels))

@@ -5,14 +5,17 @@ that is symmetric extension. Each pixel yields one coefficient, and any map of c
 A transformed plane keeps its rows in place, even ones low-pass, and each row holds its low half first.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from layercast.codec.subbands import borders
+from layercast.codec.subbands import borders, masked
 from layercast.codec.subbands.colour import NO_CLASSES
 from layercast.core.kernel import kernel, lean_kernel
 from layercast.core.picture import Array
+
+Lift = Callable[[Array, Array, Array, bool, int], None]
 
 
 class Wavelet(NamedTuple):
@@ -28,6 +31,9 @@ class Wavelet(NamedTuple):
     low_scale: float
     """Even samples are finally multiplied by this, and odd ones divided, to be nearly orthonormal."""
 
+    is_masked: bool = False
+    """Whether each step is a table of weights by the pattern of neighbours: see `masked`."""
+
 
 _GAIN = 1.230174104914001
 CDF_9_7 = Wavelet(
@@ -37,6 +43,8 @@ CDF_9_7 = Wavelet(
     low_scale=2**0.5 / _GAIN,
 )
 LEGALL_5_3 = Wavelet(np.array([-0.5, 0.25], np.float32), reversible=True, lone_gain=1.0, low_scale=1.0)
+CUBIC = Wavelet(np.stack([masked.PREDICT, masked.UPDATE]), False, 1.0, 2**0.5, is_masked=True)
+WHOLE_CUBIC = CUBIC._replace(reversible=True, low_scale=1.0)
 
 
 def subband(plane: Array, orientation: int) -> Array:
@@ -54,21 +62,29 @@ def band_scale(wavelet: Wavelet, shape: tuple[int, ...], orientation: int) -> fl
 def analyse(plane: Array, wavelet: Wavelet, classes: Array | None = None) -> None:
     """Transform a float32 plane in place."""
     links = _checked(plane, classes)
-    for axis, lift in enumerate((_lift_columns, _lift_rows)):
+    for axis in (0, 1):
         if plane.shape[axis] > 1:
-            if classes is not None:
-                borders.settle_lone(plane, classes, axis, wavelet.lone_gain, wavelet.reversible, 1)
-            lift(plane, links, wavelet.steps, wavelet.reversible, 1)
+            _settle_lone(plane, wavelet, classes, axis, 1)
+            _lifts(wavelet)[axis](plane, links, wavelet.steps, wavelet.reversible, 1)
 
 
 def synthesise(plane: Array, wavelet: Wavelet, classes: Array | None = None) -> None:
     """Undo `analyse` in place."""
     links = _checked(plane, classes)
-    for axis, lift in ((1, _lift_rows), (0, _lift_columns)):
+    for axis in (1, 0):
         if plane.shape[axis] > 1:
-            lift(plane, links, wavelet.steps[::-1].copy(), wavelet.reversible, -1)
-            if classes is not None:
-                borders.settle_lone(plane, classes, axis, wavelet.lone_gain, wavelet.reversible, -1)
+            _lifts(wavelet)[axis](plane, links, wavelet.steps[::-1].copy(), wavelet.reversible, -1)
+            _settle_lone(plane, wavelet, classes, axis, -1)
+
+
+def _lifts(wavelet: Wavelet) -> tuple[Lift, Lift]:
+    return (masked.lift_columns, masked.lift_rows) if wavelet.is_masked else (_lift_columns, _lift_rows)
+
+
+def _settle_lone(plane: Array, wavelet: Wavelet, classes: Array | None, axis: int, direction: int) -> None:
+    if classes is not None:
+        reach = masked.REACH if wavelet.is_masked else 1
+        borders.settle_lone(plane, classes, axis, reach, wavelet.lone_gain, wavelet.reversible, direction)
 
 
 def _checked(plane: Array, classes: Array | None) -> Array:

@@ -22,10 +22,10 @@ MEAN_ROUNDING_LOSS = 0.375
 """The reversible colour transform drops 0 to 3 quarters. With their mean put back, rounding is exact."""
 
 
-def synthesise_picture(
+def synthesise_components(
     values: Array, status: Array, header: Header, cuts: Cuts, last_level: int, restore: Restorer | None
 ) -> Array:
-    """The (H, W, channels) picture at the resolution of `last_level`."""
+    """A plane for each component, at the resolution of `last_level`."""
     layout, wavelet = layout_of(header), wavelet_of(header)
 
     def dequantise(band: Band, plane: Array, top: int, left: int, spacing: int, scale: float) -> None:
@@ -60,10 +60,11 @@ def synthesise_picture(
             restore(planes, level)
         for plane in planes:
             synthesise(plane, wavelet, cuts.at(level - 1))
-    return _to_pixels(planes, header, cuts, last_level)
+    return planes
 
 
-def _to_pixels(planes: Array, header: Header, cuts: Cuts, level: int) -> Array:
+def pixels_of(planes: Array, header: Header, cuts: Cuts, level: int) -> Array:
+    """The (H, W, channels) picture from its components at this level."""
     layout, wavelet = layout_of(header), wavelet_of(header)
     gain = 1.0
     for shape in map(layout.shape, range(level)):

@@ -15,6 +15,9 @@ CHROMA_ACUITY = 0.6
 ENERGIES_9_7 = ((1.0, 1.0), (0.983, 1.040), (1.031, 0.967), (1.052, 1.040), (1.058, 1.075), (1.060, 1.086))
 """Of the low-pass and high-pass synthesis functions in one dimension, by level."""
 
+CUBIC_ENERGIES = ((1.0, 1.0), (0.82, 1.31), (0.802, 0.934), (0.801, 0.897), (0.801, 0.894))
+"""The same for the masked wavelet with nothing masked. These are far enough from 1 to scale its bands."""
+
 
 class BandWeight(NamedTuple):
     factor: float
@@ -28,6 +31,8 @@ class BandWeight(NamedTuple):
 def band_weight(header: Header, band: Band) -> BandWeight:
     is_chroma = header.channels >= 3 and band.component in (1, 2)
     sensitivity = visual_sensitivity(band.level, band.orientation, is_chroma) if header.visual else 1.0
+    if not header.lossless and header.transform == "masked":
+        return BandWeight(sensitivity * _energy(band, CUBIC_ENERGIES) ** 0.5 / header.step, 0, header.step**2)
     if not header.lossless:
         return BandWeight(sensitivity / header.step, 0, header.step**2 * energy_9_7(band))
     colour_norm = 1.0 if header.channels < 3 or band.component == 3 else 0.83 if is_chroma else 1.73
@@ -51,7 +56,11 @@ def visual_sensitivity(level: int, orientation: int, is_chroma: bool) -> float:
 
 def energy_9_7(band: Band) -> float:
     """The squared length of the band's synthesis functions, which are not quite orthonormal."""
-    low, high = ENERGIES_9_7[min(band.level, len(ENERGIES_9_7) - 1)]
+    return _energy(band, ENERGIES_9_7)
+
+
+def _energy(band: Band, energies: tuple[tuple[float, float], ...]) -> float:
+    low, high = energies[min(band.level, len(energies) - 1)]
     return (high if band.orientation & 1 else low) * (high if band.orientation & 2 else low)
 
 

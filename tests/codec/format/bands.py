@@ -13,6 +13,7 @@ WINDOWS = [
     np.transpose(ACROSS).tolist(),
     [[1, 1, 3, 1, 1], [1, 4, 7, 4, 1], [3, 7, 16, 7, 3], [1, 4, 7, 4, 1], [1, 1, 3, 1, 1]],
 ]
+MASKED_ENERGIES = [[1, 0.82, 0.802, 0.801, 0.801], [None, 1.31, 0.934, 0.897, 0.894]]
 ABSENT = SimpleNamespace(magnitude=Counter(), sign=Counter(), activity=Counter())  # A band that is not there.
 
 
@@ -35,6 +36,9 @@ def weighting(header, level, component, o):
     if header.visual and o:
         f = 36 / n * (math.sqrt(2) if o == 3 else 1) / (0.6 if header.colour and component in (1, 2) else 1)
         sensitivity = acuity(max(f, 8)) / acuity(8)
+    if not header.lossless and header.transform == 1:
+        across, down = (MASKED_ENERGIES[high][min(level, 4)] for high in (o & 1, o >> 1))
+        return 0, sensitivity / header.step * math.sqrt(across * down)
     if not header.lossless:
         return 0, sensitivity / header.step
     across, down = (

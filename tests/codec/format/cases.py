@@ -60,6 +60,14 @@ def hides(picture):
     return min(picture.table.chains) < 2
 
 
+def is_masked(picture):
+    return picture.header.transform == 1
+
+
+def shares_sheets(picture):
+    return picture.header.transform == 2 and len(picture.table.means) > len(set(picture.table.chains)) > 1
+
+
 SMALL, SIX, RINGS = patchwork(13, 18, 3), patchwork(33, 41, 6), islands(30, 37)
 SPLIT = {"split": "always", "outline": "exact"}
 PICTURES = {
@@ -112,5 +120,28 @@ PICTURES = {
     "hidden regions": case(SIX, hides, size=500, priority={1: 0, 3: 0, 4: 4}, **SPLIT),
     "a chain with no coarse cells": case(
         RINGS, lambda p: len(set(p.table.chains)) == 3, size=600, levels=5, priority={1: 8, 2: 0.2}, **SPLIT
+    ),
+    "masked, with no regions": case(SIX, is_masked, 1, size=300, levels=5, transform="masked"),
+    "masked specks": case(speckled(SIX, 0.1), is_masked, size=900, transform="masked", **SPLIT),
+    "masked and lossless": case(
+        speckled(SMALL, 0.3), is_masked, 1, np.uint16, lossless=True, levels=2, transform="masked", **SPLIT
+    ),
+    "projections": case(SIX, shares_sheets, size=600, transform="projections", **SPLIT),
+    "lossless projections, by resolution": case(
+        SMALL,
+        lambda p: p.header.transform == 2,
+        1,
+        lossless=True,
+        order="resolution",
+        transform="projections",
+        **SPLIT,
+    ),
+    "projections beneath hidden regions": case(
+        RINGS,
+        lambda p: p.header.transform == 2 and hides(p),
+        size=400,
+        priority={0: 0, 1: 4},
+        transform="projections",
+        **SPLIT,
     ),
 }

@@ -47,10 +47,8 @@ class Picture:
         else:
             chains = {2: header.rest}
         self.regions = np.take(self.labels, self.outline.map(self.stages - 1)) if header.has_regions else None
-        chain_map = np.take(self.table.chains, self.outline.map(self.root - 1))
-        chain_map[chain_map < 2] = -1
-        self.coefficients = self.read_coefficients(chains, chain_map)
-        self.pixels = self.synthesise()
+        in_sheets = header.transform == 2 and len(self.table.means) > 1
+        self.pixels = self.colour(*(self.read_sheets if in_sheets else self.read_one_grid)(chains))
 
     def read_regions(self, chains):
         header, model = self.header, outline_model()
@@ -62,6 +60,29 @@ class Picture:
         self.outline = Outline(header.width, header.height, len(labels), coarsest)
         self.outline.read(code, range(self.root))
         self.outline.read(Codeword(chains[1], model), range(self.root, self.stages))
+
+    def read_one_grid(self, chains):
+        """Each pixel's components and class."""
+        chain_map = np.take(self.table.chains, self.outline.map(self.root - 1))
+        chain_map[chain_map < 2] = -1
+        self.coefficients = self.read_coefficients(chains, chain_map)
+        maps = [self.map_of_level(level) for level in range(self.header.levels + 1)]
+        classes = [np.take(self.table.classes, regions) for regions in maps]
+        components = self.synthesise(self.coefficients, classes)
+        components[np.take(self.table.chains, maps[0]) < 2] = 0
+        return components, classes[0]
+
+    def read_sheets(self, chains):
+        """The same, with projections."""
+        header, table = self.header, self.table
+        classes = np.take(table.classes, self.outline.map(self.stages - 1))
+        sheets = np.take([table.chains[table.classes.index(k)] for k in range(len(table.means))], classes)
+        one_class = [0 * classes[:: 2**level, :: 2**level] for level in range(header.levels + 1)]
+        components = np.zeros((*classes.shape, header.channels), np.float32)
+        for chain in chains.keys() - {0, 1}:
+            coefficients = self.read_coefficients({chain: chains[chain]}, np.full(classes.shape, chain))
+            components[sheets == chain] = self.synthesise(coefficients, one_class)[sheets == chain]
+        return components, classes
 
     def read_coefficients(self, chains, chain_map):
         header = self.header
@@ -77,22 +98,21 @@ class Picture:
         lag = level if self.header.by_resolution else (level + 1) // 2
         return self.outline.map(max(self.stages - lag, self.root) - 1, 2**level)
 
-    def synthesise(self):
-        header, table = self.header, self.table
-        maps = [self.map_of_level(level) for level in range(header.levels + 1)]
-        classes = [np.take(table.classes, regions) for regions in maps]
-        planes = []
+    def synthesise(self, coefficients, classes):
+        header, planes = self.header, []
         for c in range(header.channels):
-            plane = self.coefficients[header.levels, c, 0]
+            plane = coefficients[header.levels, c, 0]
             for level in range(header.levels, 0, -1):
-                details = [self.coefficients[level, c, o] for o in (1, 2, 3)]
-                plane = undo_level(plane, details, classes[level - 1], classes[level], header.lossless)
+                details = [coefficients[level, c, o] for o in (1, 2, 3)]
+                plane = undo_level(plane, details, classes[level - 1], classes[level], header)
             planes.append(plane)
-        pixels = np.stack(planes, axis=-1)
+        return np.stack(planes, axis=-1)
+
+    def colour(self, pixels, classes):
+        header, table = self.header, self.table
         if header.colour:
             for k, rotation in enumerate(table.rotations):
-                inside = classes[0] == k
+                inside = classes == k
                 pixels[inside, :3] = undo_colour(pixels[inside, :3], rotation, header.lossless)
-        pixels[np.take(table.chains, maps[0]) < 2] = 0
-        pixels = np.clip(np.rint(pixels + np.array(table.means)[classes[0]]), 0, header.range - 1).astype(int)
+        pixels = np.clip(np.rint(pixels + np.array(table.means)[classes]), 0, header.range - 1).astype(int)
         return pixels[..., 0] if header.channels == 1 else pixels

@@ -37,7 +37,8 @@ def read_chains(data):
 class Header:
     def __init__(self, chain):
         source = io.BytesIO(chain)
-        self.width, self.height, bits, self.levels, self.planes, code = struct.unpack(">2H4B", source.read(8))
+        self.width, self.height, bits, wavelets, self.planes, code = struct.unpack(">2H4B", source.read(8))
+        self.transform, self.levels = wavelets >> 4, wavelets & 15
         self.channels = (bits & 3) + 1
         self.deep, self.lossless, self.by_resolution, self.visual, self.has_regions = (
             bool(bits >> n & 1) for n in range(2, 7)
