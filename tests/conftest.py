@@ -47,6 +47,27 @@ def small_photo():
     return pixels
 
 
+@pytest.fixture(scope="session")
+def small_clip(small_photo):
+    """A pan across that photograph: 20 frames of 48x32, at 10 a second. It can be read many times."""
+    from layercast import Clip, make_clip
+
+    clip = make_clip([small_photo[16:48, 20 + step : 68 + step] for step in range(20)], 10)
+    return Clip(clip.format, tuple(clip.frames), clip.count)
+
+
+@pytest.fixture(scope="session")
+def luma_psnrs(small_clip):
+    """Of each frame, against the same frame of that clip."""
+
+    def luma_psnrs(frames):
+        pairs = zip(frames, small_clip.frames, strict=True)
+        errors = [np.mean((one.planes[0] - other.planes[0].astype(float)) ** 2) for one, other in pairs]
+        return 10 * np.log10(255**2 / np.array(errors))
+
+    return luma_psnrs
+
+
 class ScriptedInlet:
     """Gives (time, frames) on trio's clock, then ends: at once, or at the time `ends`."""
 

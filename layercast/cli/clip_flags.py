@@ -13,12 +13,10 @@ from layercast.cli.flags import parse_rate
 from layercast.cli.send_flags import SendFlags
 from layercast.core.clip import Clip
 from layercast.core.errors import InputError
-from layercast.core.files import read_file
 from layercast.core.labels import by_label
 from layercast.core.picture import Array
 from layercast.media import Box, draw_boxes, read_regions
-from layercast.media.clips import looks_like_clip, read_clip, with_regions
-from layercast.media.raster import read_raster
+from layercast.media.clips import is_still, looks_like_clip, read_clip, with_regions
 
 CODING = ("regions", "box", "priority", "outline", "levels")
 SENDING = ("packet_size", "preset", "expect", "scheme", "goal", "inner")
@@ -51,7 +49,7 @@ class ClipFlags:
         given = _changed(self)
         if looks_like_clip(source):
             return True
-        if given and source.is_file() and read_raster(read_file(source), source).frames == 1:
+        if given and is_still(source):
             raise InputError(f"{given[0]} is for clips, and {source} is a still picture")
         return bool(given)
 
@@ -67,6 +65,8 @@ class ClipFlags:
         priority = by_label(parse_priorities(coding.priority or ()), regions)
         if priority and regions is None:
             raise InputError("a priority is given, but the clip has no regions: give --regions or --box")
+        if isinstance(regions, np.ndarray) and (absent := priority.keys() - set(np.unique(regions).tolist())):
+            raise InputError(f"a priority is given for region {min(absent)}, but there is no such label")
         options = {
             "gop": self.gop,
             "priority": priority or None,
@@ -103,7 +103,7 @@ def _flag(name: str) -> str:
 
 def _regions(coding: CodecFlags, shape: tuple[int, int]) -> Path | Array | None:
     name, labels = coding.regions or "none", None
-    if name.isdecimal() and not Path(name).exists():
+    if (name.isdecimal() or name.lower() == "text") and not Path(name).exists():
         raise InputError(
             "a clip is not segmented: give --regions a mask, or a folder with one for each frame"
         )

@@ -24,7 +24,7 @@ from layercast.links import Link, Outlet
 from layercast.links.contract import NETWORK_RATE
 from layercast.media.clips import is_camera
 from layercast.sender.clips import ClipSender, Ration
-from layercast.sender.clips.broadcast import Broadcast, Progress
+from layercast.sender.clips.broadcast import Broadcast, Progress, in_thread
 from layercast.sender.process import choose_pace
 
 
@@ -57,8 +57,7 @@ class ClipStation:
 
     async def run(self, stop: trio.Event) -> dict[str, Any]:
         """Gives the report. A stop is the usual end of a clip that has no other."""
-        rehearse = partial(trio.to_thread.run_sync, self._rehearse, abandon_on_cancel=True)
-        rations, plan = await unless_stopped(rehearse, stop)
+        rations, plan = await unless_stopped(partial(in_thread, self._rehearse), stop)
         kilobits, progress = self._sender.bitrate / 1000, Progress()
         say(f"{kilobits:g} kbit/s; in the first group, {plan_summary(replace(plan, distortion=None))}")
         if self._is_endless:
@@ -91,14 +90,14 @@ class ClipStation:
                         rations, outlet, self._is_camera
                     )
                     return
-                while ration := await trio.to_thread.run_sync(next, rations, None, abandon_on_cancel=True):
+                while ration := await in_thread(next, rations, None):
                     await self._record(ration, outlet, progress)
                     report()
 
     async def _record(self, ration: Ration, outlet: Outlet, progress: Progress) -> None:
         progress.frames += ration.group.place.count
         progress.frames_sent += len(ration.group.frames)
-        for packet in await trio.to_thread.run_sync(self._sender.packets_of, ration, abandon_on_cancel=True):
+        for packet in await in_thread(self._sender.packets_of, ration):
             await outlet.send(packet)
             progress.sent, progress.bytes = progress.sent + 1, progress.bytes + len(packet)
 

@@ -9,12 +9,14 @@ from typing import Any, BinaryIO
 from layercast.cli.clip_flags import ClipFlags
 from layercast.cli.codec_flags import CodecFlags
 from layercast.cli.console import finish, say, status_line
+from layercast.codec.jpeg2000.files import SUFFIXES
 from layercast.codec.video import decode_clip, describe_clip, encode_clip, is_clip
 from layercast.core.clip import Clip, VideoFrame
 from layercast.core.errors import FormatError, InputError
 from layercast.core.files import is_special, read_opening, writing
 from layercast.core.stream import PREAMBLE_SIZE
 from layercast.media.clips import check_clip_path, is_camera, write_clip
+from layercast.media.clips.writing import ENDINGS
 
 
 def holds_clip(source: Path) -> bool:
@@ -34,7 +36,7 @@ def opened(source: Path) -> Iterator[BinaryIO]:
 def encode_to(output: Path, source: Path, video: ClipFlags, coding: CodecFlags, as_json: bool) -> None:
     if is_camera(source) and video.frames is None:
         raise InputError("a camera never ends: say with --frames how many to take")
-    if output.suffix.lower() not in ("", ".lyc"):
+    if output.suffix.lower() in (*SUFFIXES, *ENDINGS):
         raise InputError(f"cannot write {output}: a clip's stream is a .lyc file")
     clip, options = video.open(source, coding)
     save_stream(output, encode_clip(_counted(clip), video.bits_a_second(), **options), as_json)
@@ -68,12 +70,13 @@ def decode_to(
 def save_stream(output: Path, parts: Iterable[bytes], as_json: bool) -> None:
     with writing(output) as file:
         file.writelines(parts)
+    report = {}
     if output.is_file():
         with opened(output) as file:
             report = describe_clip(file)
         size = f"{report['bytes']:,} bytes, {report['bitrate'] / 1000:.1f} kbit/s"
         say(f"{output}: {clip_summary(report)} in {size}")
-    finish({"output": output, **(report if output.is_file() else {})}, as_json)
+    finish({"output": output, **report}, as_json)
 
 
 def clip_summary(facts: dict[str, Any]) -> str:

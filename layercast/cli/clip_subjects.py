@@ -50,7 +50,7 @@ class ClipLoader:
         keywords = clip_sending(sending) | {"scheme": find_scheme(sending.scheme)}
         keywords |= {"expect": parse_channel(sending.expect)} if sending.expect else {}
         options["bitrate"] = video.bits_a_second()
-        ClipSender(clip, **options, **keywords | {"inner": "auto"})  # It refuses what is ill formed.
+        ClipSender(clip, **options, scheme=keywords["scheme"])  # It refuses what a clip cannot have.
         is_told = regions is not None and not is_baseline
         return Setup(keywords, options | {"codec": coding.codec, "regions": is_told}, regions, rate)
 

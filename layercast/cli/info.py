@@ -82,7 +82,7 @@ def _describe_capture(frames: list[Frame], expect: str | None, plugins: Sequence
         _describe_stream(each, expect, plugins) for each in receiver.receptions if each.kind not in left_out
     ]
     report = {"kind": "capture", **receiver.counts.describe(), "clips": clips}
-    shown = [part for facts in clips for part in ("", facts_table(facts))]
+    shown: list[RenderableType] = [part for facts in clips for part in ("", facts_table(facts))]
     shown += [part for _, parts in streams for part in parts]
     return report | {"streams": [facts for facts, _ in streams]}, [counts_summary(receiver.counts), *shown]
 

@@ -103,7 +103,13 @@ def receive(
             recorder = await stack.enter_async_context(FileLink(str(record)).outlet()) if record else None
             gallery, watcher = outputs.gallery(scale), Watcher(board, scale)
             clips = Recorder(outputs, live, scale, watcher.clips.show if url else None)
-            stack.callback(lambda: clips.close(to_the_end=not stop.is_set() or supervised))
+
+            @stack.push_async_callback
+            async def close_clips() -> None:
+                """Ctrl-C ends a clip where it is, but a parent stops its child only when all was sent."""
+                to_the_end = supervised or not stop.is_set()
+                await trio.to_thread.run_sync(clips.close, to_the_end, abandon_on_cancel=True)
+
             board.set(sources=[printable(inlet.address) for inlet in inlets])
             if url:
                 announce(url)

@@ -87,6 +87,8 @@ def send(
         raise InputError(f"--loop would fill the disk: it needs a live link, not the file {to}")
     if video.is_clip(source):
         refuse_given("is for still pictures", watch=watch, extra=extra)
+        if raw and sending.expect and any(each.radio for each in parse_channel(sending.expect).conditions()):
+            raise InputError("on a modem a clip's packets differ in size, so leave out --raw")
         clips = ClipStation(source, link, (video, sending, coding), parse_rate(rate), loop, key)
         _report_clip(run_until_stopped(clips.run, supervised), to, as_json)
         return

@@ -233,3 +233,25 @@ def test_off_a_terminal_the_demo_ends_by_itself_with_its_page_open(page, start):
     assert outcome.report["send"]["sent"] == outcome.report["channel"]["received"] == 24
     assert outcome.report["channel"]["sent"] == outcome.report["receive"]["received"]
     expect(page.locator("#status")).to_have_text("Disconnected")
+
+
+def test_the_demo_plays_a_clip_under_each_protection(attended, page, small_clip):
+    lc.write_clip("clip.y4m", small_clip)
+    demo = attended("demo clip.y4m --bitrate 30k --gop 4 --box 8,8,20,16")
+    page.goto(url_of(demo))
+    demo.line_with("the page stays")
+    originals = np.array([lc.to_rgb(frame, small_clip.format) for frame in small_clip.frames], float)
+    film, seen = page.locator(".pane[data-name=unequal] canvas.film"), set()
+    for _ in range(PATIENCE_MS // 50):
+        address = film.evaluate("canvas => canvas.toDataURL()")
+        shown = Image.open(io.BytesIO(base64.b64decode(address.partition(",")[2]))).convert("RGB")
+        errors = np.abs(originals - shown.resize((48, 32), Image.Resampling.BOX)).mean(axis=(1, 2, 3))
+        seen |= {errors.argmin()} if errors.min() < 8 else set()
+        if len(seen) == 6:
+            break
+        page.wait_for_timeout(50)
+    assert len(seen) == 6
+    expect(page.locator(".score")).to_have_text([re.compile(r"\d\d\.\d")] * 3)
+    interrupt(demo)
+    assert lc.read_clip("demo-output/received.y4m").count == 20
+    assert lc.read_image("demo-output/received.png").shape == (32, 48, 3)

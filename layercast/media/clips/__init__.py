@@ -2,7 +2,7 @@
 
 from layercast.media.clips.cameras import is_camera
 from layercast.media.clips.masks import with_regions
-from layercast.media.clips.reading import looks_like_clip, read_clip
+from layercast.media.clips.reading import is_still, looks_like_clip, read_clip
 from layercast.media.clips.writing import check_clip_path, clip_writer, names_clip_file, write_clip
 from layercast.media.clips.yuv import make_clip, to_rgb
 
@@ -10,6 +10,7 @@ __all__ = [
     "check_clip_path",
     "clip_writer",
     "is_camera",
+    "is_still",
     "looks_like_clip",
     "make_clip",
     "names_clip_file",

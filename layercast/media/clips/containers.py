@@ -60,6 +60,10 @@ def container_writer(
         stream.width, stream.height = format.width, format.height
         stream.pix_fmt = _fitting_layout(format, stream.codec_context.codec, path)
         stream.codec_context.sample_aspect_ratio = format.aspect
+        if format.aspect != 1 and encoding.codec != "libx264":
+            log.warning(
+                "%s: PyAV cannot give this format the clip's pixel shape, so its pixels are square", path
+            )
         tag_colours(stream.codec_context, format)
 
         def write(frame: VideoFrame) -> None:
@@ -105,7 +109,8 @@ def _survey(container: Any, path: Path, most: int | None) -> int | None:
     if is_torn or end < stated - MISSING_SECONDS - 1 / (video.guessed_rate or 1):
         whole = found - is_torn
         raise InputError(
-            f"{path} is cut off after {whole} frames" + f"; --frames {whole - 1} takes the rest" * (whole > 1)
+            f"{path} is cut off after {whole} frames"
+            + f"; --frames {whole - 1} stops short of that" * (whole > 1)
         )
     return found if "mp4" in kinds else None
 

@@ -3,10 +3,13 @@
 import logging
 import re
 import sys
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 from pathlib import Path
+
+from PIL import Image
 
 from layercast.core.clip import Clip
 from layercast.core.errors import InputError, check_count
@@ -58,6 +61,14 @@ def looks_like_clip(source: AnyPath) -> bool:
     if str(source) == STANDARD or is_camera(source) or ENDINGS.fullmatch(path.suffix.lower()):
         return not path.is_dir()
     return path.is_file() and bool(OPENINGS.match(read_opening(path, OPENING)))
+
+
+def is_still(path: Path) -> bool:
+    """Whether it is a file that opens as a picture, and is not animated."""
+    if path.is_file():
+        with suppress(Exception), Image.open(path) as image:  # Pillow refuses with every kind of exception.
+            return image.format == "MPO" or not getattr(image, "is_animated", False)
+    return False
 
 
 def _read_path(path: Path, rate: Fraction | None, most: int | None) -> Clip:

@@ -126,5 +126,5 @@ def _sample(format: ClipFormat) -> np.dtype[Any]:
 
 def _cut_off(whole: int) -> InputError:
     return InputError(
-        f"it is cut off in frame {whole + 1}" + f"; --frames {whole} takes the rest" * (whole > 0)
+        f"it is cut off in frame {whole + 1}" + f"; --frames {whole} stops short of that" * (whole > 0)
     )

@@ -56,16 +56,17 @@ def arrivals(
     grown: Iterable[Reception | None], live: bool, locate: Callable[[Reception], Place | None] = place_of
 ) -> Iterator[Arrival]:
     """The groups of the first clip, in order. `grown` gives a stream whenever a packet has joined it."""
-    reel, followed = None, None
+    reel, followed, is_alone = None, None, True
     for reception in filter(None, grown):
         if (place := locate(reception)) is None:
             continue
         reel, followed = reel or Reel(place, live), followed or clip_of(place)
-        if clip_of(place) != followed:
+        if clip_of(place) == followed:
+            reel.add(Arrival(place, reception))
+            yield from reel.due()
+        elif is_alone:
+            is_alone = False
             _log.warning("another clip is heard too, and is ignored")
-            continue
-        reel.add(Arrival(place, reception))
-        yield from reel.due()
     yield from reel.due(ending=True) if reel else ()
 
 

@@ -1,23 +1,26 @@
 """A clip onto a live link, in its own time. Reading, coding and sending go on side by side.
 
 Rules:
-- A group is to start leaving within its own length, and SLACK, of being read.
-- A coder that cannot meet that thins the frame rate. A link that cannot meet it gets fewer packets.
-- What would still be late is dropped, so delay and memory stay bounded whatever stalls.
+- A group is to be coded within its own length, and SLACK, of being read. Frames are thinned to that end.
+- A group that has waited SLACK for the coder gives way to a newer one.
+- A coded group is to have left within its usual time on the link, and SLACK. Layers are dropped to that end.
+- Packets that are later than that by SLACK again are dropped, so delay and memory are bounded come what may.
 """
 
 import logging
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import takewhile
 from math import inf
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import trio
 
 from layercast.codec.video import Place
 from layercast.core.errors import BudgetError
+from layercast.core.stream import StreamSource
 from layercast.links import Outlet
 from layercast.sender.clips.sender import ClipSender, Ration
 from layercast.sender.process import Pace, transmit
@@ -26,8 +29,7 @@ SLACK = 0.5
 CATCH_UP = 0.05
 """Seconds of lateness that packets make good. The coder's threads often hold them up for a little."""
 
-MEMORY = 0.5
-"""The weight of the past in the estimate of the coder's speed."""
+Result = TypeVar("Result")
 
 _log = logging.getLogger(__name__)
 
@@ -48,10 +50,6 @@ class _Waiting(NamedTuple):
     ration: Ration
     read_at: float
 
-    @property
-    def start_by(self) -> float:
-        return self.read_at + _length(self.ration.group.place) + SLACK
-
 
 class _Leaving(NamedTuple):
     packets: list[bytes]
@@ -60,14 +58,18 @@ class _Leaving(NamedTuple):
     end_by: float
 
 
+async def in_thread(work: Callable[..., Result], *arguments: object) -> Result:
+    return await trio.to_thread.run_sync(partial(work, *arguments), abandon_on_cancel=True)
+
+
 class Broadcast:
     def __init__(
         self, sender: ClipSender, pace: Pace, progress: Progress, on_change: Callable[[], None]
     ) -> None:
-        self._progress = progress
-        self._sender, self._pace, self._on_change = sender, pace, on_change
+        self._sender, self._pace, self._progress, self._on_change = sender, pace, progress, on_change
         self._waiting: deque[_Waiting] = deque()
-        self._frame_time, self._packet_time = 0.0, pace(sender.packet_size)
+        self._frame_time = 0.0
+        self._packet_time = self._usual_packet_time = pace(sender.packet_size)
         self._unsent = 0
 
     async def run(self, rations: Iterator[Ration], outlet: Outlet, keeps_time: bool) -> None:
@@ -77,23 +79,26 @@ class Broadcast:
         async with trio.open_nursery() as nursery:
             nursery.start_soon(self._read, rations, ring, keeps_time)
             nursery.start_soon(self._code, bell, coded)
-            await self._send(to_send, outlet)
+            due = -inf
+            async for leaving in to_send:
+                due = await self._send(leaving, outlet, due)
 
     async def _read(
         self, rations: Iterator[Ration], ring: trio.MemorySendChannel[None], keeps_time: bool
     ) -> None:
         due = -inf
         with ring:
-            while ration := await trio.to_thread.run_sync(next, rations, None, abandon_on_cancel=True):
+            while ration := await in_thread(next, rations, None):
                 await trio.sleep_until(-inf if keeps_time else due)
                 now, place = trio.current_time(), ration.group.place
                 due = (due if now - due < SLACK else now) + _length(place)
                 self._progress.frames += place.count
-                while self._waiting and self._waiting[0].start_by < now:
+                if not ration.packets:
+                    continue
+                while self._waiting and now - self._waiting[0].read_at > SLACK:
                     self._waiting.popleft()
                     _log.warning("the coder cannot keep up, so some groups of frames are dropped")
-                if ration.packets:
-                    self._waiting.append(_Waiting(ration, now))
+                self._waiting.append(_Waiting(ration, now))
                 if not ring.statistics().current_buffer_used:
                     ring.send_nowait(None)
 
@@ -103,48 +108,43 @@ class Broadcast:
         with coded:
             async for _ in bell:
                 while self._waiting:
-                    if leaving := await self._prepare(self._waiting.popleft()):
+                    if (leaving := await self._prepare(*self._waiting.popleft())).packets:
                         self._unsent += len(leaving.packets)
                         await coded.send(leaving)
 
-    async def _prepare(self, waiting: _Waiting) -> _Leaving | None:
-        (group, wanted), began = waiting.ration, trio.current_time()
-        end_by = waiting.start_by + wanted * self._pace(self._sender.packet_size)
-        every = self._thinning(group.place, waiting.start_by - SLACK / 2 - began)
-        frames = len(group.frames[::every])
-        encoder = await trio.to_thread.run_sync(
-            self._sender.code, waiting.ration, every, abandon_on_cancel=True
+    async def _prepare(self, ration: Ration, read_at: float) -> _Leaving:
+        place, began = ration.group.place, trio.current_time()
+        every = self._thinning(place, read_at + _length(place) + SLACK / 2 - began)
+        frames = len(ration.group.frames[::every])
+        encoder = await in_thread(self._sender.code, ration, every)
+        allowed = ration.packets * self._usual_packet_time + SLACK
+        packets = await self._protect(
+            encoder, ration.packets, int(allowed / self._packet_time) - self._unsent
         )
-        room = (end_by - trio.current_time()) / self._packet_time - self._unsent
-        packets: list[bytes] = []
-        if (count := int(min(wanted, room))) < wanted:
-            _log.warning("sending has fallen behind, so some layers or groups of frames are dropped")
-        if count < self._sender.least_packets:
-            self._expect(self._packet_time / 2)  # Or a link that has recovered would never be tried again.
-        else:
-            try:
-                packets += await trio.to_thread.run_sync(
-                    self._sender.protect, encoder, count, abandon_on_cancel=True
-                )
-            except BudgetError:
-                _log.warning("some groups of frames are dropped, since their outlines do not fit")
         spent = (trio.current_time() - began) / frames
-        self._frame_time = MEMORY * (self._frame_time or spent) + (1 - MEMORY) * spent
-        return _Leaving(packets, frames, waiting.read_at, end_by) if packets else None
+        self._frame_time = (spent + (self._frame_time or spent)) / 2
+        return _Leaving(packets, frames, read_at, trio.current_time() + allowed)
 
     def _thinning(self, place: Place, seconds: float) -> int:
         every = 1
-        while place.gop % (2 * every) == 0 and self._frame_time * place.count / every > seconds:
+        while self._frame_time * place.count / every > seconds and _allows(place, 2 * every):
             every *= 2
             _log.warning("the coder cannot keep up, so the frame rate is lowered")
         return every
 
-    async def _send(self, to_send: trio.MemoryReceiveChannel[_Leaving], outlet: Outlet) -> None:
-        due = -inf
-        async for leaving in to_send:
-            due = await self._transmit(leaving, outlet, due)
+    async def _protect(self, encoder: StreamSource, wanted: int, room: int) -> list[bytes]:
+        if room < wanted:
+            _log.warning("the link cannot keep up, so some layers or groups of frames are dropped")
+        if room < self._sender.least_packets:
+            self._expect(self._packet_time / 2)  # Or a link that has recovered would never be tried again.
+            return []
+        try:
+            return list(await in_thread(self._sender.protect, encoder, min(wanted, room)))
+        except BudgetError:
+            _log.warning("some groups of frames are dropped, since their outlines do not fit")
+            return []
 
-    async def _transmit(self, leaving: _Leaving, outlet: Outlet, due: float) -> float:
+    async def _send(self, leaving: _Leaving, outlet: Outlet, due: float) -> float:
         began, before, progress = max(due, trio.current_time()), self._progress.sent, self._progress
 
         def on_sent(sent: int) -> None:
@@ -163,7 +163,11 @@ class Broadcast:
         return due
 
     def _expect(self, packet_time: float) -> None:
-        self._packet_time = max(packet_time, self._pace(self._sender.packet_size))
+        self._packet_time = max(packet_time, self._usual_packet_time)
+
+
+def _allows(place: Place, every: int) -> bool:
+    return place.gop % every == 0 and every < place.count
 
 
 def _length(place: Place) -> float:

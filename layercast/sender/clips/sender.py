@@ -65,8 +65,9 @@ class ClipSender:
             clip_id = self._identify(group) if clip_id is None else clip_id
             saved += Fraction(self.bitrate) * group.place.count / group.place.format.rate / 8
             if (packets := saved // self.packet_size) < self.least_packets:
-                _log.warning("at so low a bit rate, some groups of frames are left out")
                 packets = 0
+                if group.place.first == 0:
+                    _log.warning("at so low a bit rate, some groups of frames are left out")
             saved, is_sent = saved - packets * self.packet_size, is_sent or packets > 0
             yield Ration(
                 Group(replace(group.place, clip_id=clip_id), group.frames if packets else ()), packets

@@ -39,8 +39,9 @@ MOST_TRIES, FULL_ENOUGH = 7, 0.99
 
 class X264Sender(ClipSender):
     def __init__(self, clip: Clip, **options: Any) -> None:
-        is_free = find_scheme(options.get("scheme", "auto")) == find_scheme("auto")
-        super().__init__(clip, **options | ({"scheme": "equal"} if is_free else {}))
+        if find_scheme(options.get("scheme", "auto")) == find_scheme("auto"):
+            options["scheme"] = "equal"
+        super().__init__(clip, **options)
 
     def code(self, ration: Ration, every: int = 1) -> "Encoder":
         return Encoder(ration.group)

@@ -156,4 +156,4 @@ def _as_flag(value: Any) -> Any:
 
 
 def _label(key: str, value: object) -> str:
-    return str(value) if key in SELF_EXPLAINING_KEYS else f"{key}={value}"
+    return str(value) if key in SELF_EXPLAINING_KEYS else f"{key} {value}"
