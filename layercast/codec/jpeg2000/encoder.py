@@ -72,22 +72,21 @@ class Jpeg2000Encoder:
 
     def _code_for(self, size: int | None) -> Codewords:
         """A region goes to its lowest plane before the background starts, so its step is never coarse."""
-        options = self._options
+        options, has_region = self._options, self._has_region
+        # Where all planes matter alike, the step alone meets the budget. Otherwise blocks stop unevenly.
+        is_even = not (has_region or options.lossless or options.weighting == "visual")
 
         @lru_cache(maxsize=1)
         def code(step: float) -> Codewords:
             quantiser = Quantiser(self._bands, self._tile, self._bits, options, step)
-            return code_bands(
-                self._bands, self._tile, quantiser, size if self._has_region or options.lossless else None
-            )
+            return code_bands(self._bands, self._tile, quantiser, None if is_even else size)
 
-        usual = USUAL_STEP * (2 ** (self._bits - 8) if self._has_region else 1)
-        has_set_shift = self._has_region and (options.roi != "maxshift" or options.roi_shift is not None)
+        usual = USUAL_STEP * (2 ** (self._bits - 8) if has_region else 1)
+        has_set_shift = has_region and (options.roi != "maxshift" or options.roi_shift is not None)
         if size is None or options.lossless or has_set_shift:
             return code(usual)
-        if self._has_region:
-            return code(fit_step(self._bands, size, lambda step: code(step).size, usual, retries=0))
-        return code(fit_step(self._bands, size, lambda step: code(step).size, 2.0**self._bits))
+        coarsest = usual if has_region else 2.0**self._bits
+        return code(fit_step(self._bands, size, lambda step: code(step).size, coarsest, is_tight=is_even))
 
     def _main_header(self, quantiser: Quantiser, layers: int) -> bytes:
         return main_header(self._tile, self._bits, quantiser.quantisations, quantiser.shift, layers)

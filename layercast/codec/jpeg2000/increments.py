@@ -45,6 +45,9 @@ def _hull(lengths: Array, gains: Array, region_passes: int, urgency: float) -> A
     """
     runs, count = np.zeros((len(lengths) + 1, 4)), 0
     for number in range(len(lengths)):
+        if number == region_passes:  # What the region's last passes lose must not outweigh the background.
+            for run in range(count + 1):
+                runs[run, 2] = max(runs[run, 2], runs[run, 3])
         gain = gains[number]
         worth = gain * urgency if number < region_passes else gain
         while count:

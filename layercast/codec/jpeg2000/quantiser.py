@@ -1,4 +1,7 @@
-"""The subbands' quantiser steps and the region's shift, and the integers that they give."""
+"""The subbands' quantiser steps and the region's shift, and the integers that they give.
+
+Equations are numbered as in the paper that `shifting` names.
+"""
 
 from collections.abc import Sequence
 from math import frexp

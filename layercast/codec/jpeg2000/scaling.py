@@ -37,7 +37,8 @@ class ScalingEncoder(NativeEncoder):
         weight = ratio if ratio and options.roi_shift is None else 4.0**shift
         priority = {label: 0.0 for label, given in (options.priority or {}).items() if given == 0}
         priority |= dict.fromkeys(regions.labels[is_favoured].tolist(), weight)
-        super().__init__(pixels, replace(options, regions=regions.labels[regions.index], priority=priority))
+        labels = regions.labels[regions.index]
+        super().__init__(pixels, replace(options, regions=labels, priority=priority, outline="exact"))
 
     def _follow(self, recipe: Recipe, size: int | None) -> Trial:
         return super()._follow(recipe._replace(ownership=by_support(self._header, recipe.ownership)), size)

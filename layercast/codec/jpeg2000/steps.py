@@ -15,12 +15,13 @@ BITS_FOR_A_COEFFICIENT = 3.8
 """Beyond those of its magnitude, for each that is significant. It varies little with picture and rate."""
 
 LEAST_SLACK = 0.04
+MOST_RETRIES = 2
 
 
 def fit_step(
-    bands: Sequence[Band], size: int, coded_size: Callable[[float], int], coarsest: float, retries: int = 2
+    bands: Sequence[Band], size: int, coded_size: Callable[[float], int], coarsest: float, is_tight: bool
 ) -> float:
-    """One that gives `size` bytes or more, if any does. `retries` are spent on coming closer from above.
+    """One that gives `size` bytes or more, if any does. If `is_tight`, only a little more.
 
     The more a try costs, the more slack it is allowed.
     """
@@ -30,7 +31,7 @@ def fit_step(
     for tries in count():
         step = min(FINEST_STEP * 2 ** float(np.interp(asked, sizes, octaves)), coarsest)
         found = coded_size(step)
-        is_close = found <= size * (1 + slack) or tries >= retries
+        is_close = not is_tight or found <= size * (1 + slack) or tries >= MOST_RETRIES
         if is_close if found >= size else step == FINEST_STEP:
             break
         asked *= aim / max(found, aim / 4)

@@ -64,6 +64,15 @@ def test_padding_costs_little_and_leaves_the_region_as_good(photograph, disc, in
     )
 
 
+def test_no_background_is_lost_behind_a_region_pass_that_gains_nothing(opened):
+    """Refining a flat picture's coefficients can move them further from their values."""
+    mask = np.zeros((16, 16), bool)
+    mask[3, 3] = True
+    for value in range(0, 128, 9):
+        shown = opened(encode(np.full(mask.shape, value, np.uint8), regions=mask, levels=0))
+        assert np.abs(shown - float(value)).max() <= 2
+
+
 def test_thirty_planes_are_never_passed(photograph, disc, opened, psnr):
     deep = photograph[..., 0].astype(np.uint16) * 257
     assert np.array_equal(opened(encode(deep, regions=disc, lossless=True)), deep)

@@ -104,13 +104,12 @@ def test_the_curve_foretells_each_layer(photograph, lossless):
 
 
 def test_order_of_resolution_is_one_layer_and_weighting_moves_bytes(photograph, opened, psnr):
-    plain = encode(photograph, 4000)
     assert describe(encode(photograph, 4000, order="resolution", levels=3)).items() >= {
         ("layers", 1),
         ("levels", 3),
     }
-    visual = encode(photograph, 4000, weighting="visual")
-    assert 0 < psnr(photograph, opened(plain)) - psnr(photograph, opened(visual)) < 2
+    plain, visual = (encode(photograph, 16_000, weighting=weighting) for weighting in ("mse", "visual"))
+    assert 0.3 < psnr(photograph, opened(plain)) - psnr(photograph, opened(visual)) < 2
 
 
 def test_layers_go_through_protection(photograph, disc, inside, psnr):

@@ -33,12 +33,13 @@ def test_prefixes_pass_through_each_layer_and_improve_between_them(photograph, p
         assert np.array_equal(opened(cut, count), opened(data, count))
 
 
-def test_a_cut_at_any_byte_gives_a_picture_or_says_too_short(photograph, saved):
-    data = saved(photograph[:33, :47], quality_layers=[20, 10], num_resolutions=3)
+@pytest.mark.parametrize("bare", [True, False])
+def test_a_cut_at_any_byte_gives_a_picture_or_says_too_short(photograph, bare, saved):
+    data = saved(photograph[:33, :47], quality_layers=[20, 10], num_resolutions=3, no_jp2=bare)
     first = data.index(b"\xff\x93") + 2
     for size in range(len(data)):
         if size < first:
-            with pytest.raises(lc.Error, match=r"too short|not a layercast stream"):
+            with pytest.raises(lc.Error, match="too short"):
                 lc.decode(data[:size])
         else:
             assert lc.decode(data[:size]).pixels.shape == (33, 47, 3)
