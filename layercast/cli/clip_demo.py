@@ -27,7 +27,7 @@ from layercast.sims.clips.footage import Footage
 from layercast.sims.demo.clip_rivals import Rival, playing
 from layercast.sims.demo.processes import LinkName, OnLine, run_processes
 
-USUAL_FRAMES = 128
+USUAL_FRAMES, LARGEST_SIDE = 128, 640
 FILE_NAMES = (
     "original.y4m",
     "received.y4m",
@@ -62,12 +62,11 @@ class ClipDemo:
         check_apart(self.source, files.received)
         if self.coding.codec != "native":
             raise InputError("the demo sends clips with the native codec: compare x264 with `simulate`")
-        video = replace(
-            self.video, frames=self.video.frames or USUAL_FRAMES, bitrate=self.video.bitrate or self.rate
-        )
+        video = self._modest_flags()
         loader = ClipLoader(self.source, video)
         footage = loader.footage
-        say(f"coding {len(footage.frames):,} frames for three kinds of protection")
+        size = f"{footage.format.width}x{footage.format.height}"
+        say(f"coding {len(footage.frames):,} frames of {size} for three kinds of protection")
         rivals = self._rivals(loader, video)
         sender = rivals["unequal"].experiment.sender
         setting = (
@@ -81,11 +80,14 @@ class ClipDemo:
                 stack.enter_context(playing(board, rivals, footage.format, sender.coding.gop))
                 announce(url)
             say(f"starting three processes on {link} loopback: {setting}")
-            options = [each for flags in (video, self.sending, self.coding) for each in as_arguments(flags)]
+            counted = replace(
+                video, frames=len(footage.frames)
+            )  # So the receiver is told how many to expect.
+            options = [each for flags in (counted, self.sending, self.coding) for each in as_arguments(flags)]
             processes = partial(
                 run_processes,
                 link,
-                send=[*options, *[f"--rate={self.rate}"] * bool(self.rate), "--", str(files.original)],
+                send=[*options, *[f"--rate={self.rate}"] * bool(self.rate), "--", str(self.source)],
                 channel=[f"--model={self.channel}", f"--seed={self.seed}"],
                 receive=[f"--output={files.received}", f"--record={files.capture}"],
                 on_line=on_line,
@@ -96,6 +98,14 @@ class ClipDemo:
             _report(files, footage, rivals, reports, setting, as_json)
             if url and is_attended():
                 keep_serving(url)
+
+    def _modest_flags(self) -> ClipFlags:
+        """Unless the user says otherwise, a long or large clip is cut down to what is coded in seconds."""
+        video, side = self.video, LARGEST_SIDE
+        if self.source.is_file() or self.source.is_dir():
+            side = max(read_clip(self.source, frame_rate=video.frame_rate, frames=1).format.shapes[0])
+        scale, frames = video.scale or -(-side // LARGEST_SIDE), video.frames or USUAL_FRAMES
+        return replace(video, frames=frames, scale=scale, bitrate=video.bitrate or self.rate)
 
     def _rivals(self, loader: ClipLoader, video: ClipFlags) -> dict[str, Rival]:
         bench, model, rivals = loader.footage.open(), parse_channel(self.channel), {}

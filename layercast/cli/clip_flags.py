@@ -17,6 +17,7 @@ from layercast.core.labels import by_label
 from layercast.core.picture import Array
 from layercast.media import Box, draw_boxes, read_regions
 from layercast.media.clips import is_still, looks_like_clip, read_clip, with_regions
+from layercast.media.clips.scaling import shrunk
 
 CODING = ("regions", "box", "priority", "outline", "levels")
 SENDING = ("packet_size", "preset", "expect", "scheme", "goal", "inner")
@@ -40,6 +41,9 @@ class ClipFlags:
 
     frames: Annotated[int | None, Parameter(metavar="N")] = None
     """Take only the first N frames."""
+
+    scale: Annotated[int | None, Parameter(metavar="N")] = None
+    """Make the frames N times smaller each way before coding. Regions are given at the full size."""
 
     @property
     def are_given(self) -> bool:
@@ -73,6 +77,7 @@ class ClipFlags:
             "outline": coding.outline,
             "levels": coding.levels,
         }
+        clip = shrunk(clip, 1 if self.scale is None else self.scale)
         return clip, {name: value for name, value in options.items() if value is not None}
 
 

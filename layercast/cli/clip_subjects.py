@@ -14,7 +14,6 @@ from layercast.codec.video import groups_of
 from layercast.core.clip import Clip
 from layercast.core.errors import InputError, unknown_name
 from layercast.core.picture import Array
-from layercast.media.clips import read_clip
 from layercast.media.clips.ffmpeg import import_av
 from layercast.protection import find_scheme
 from layercast.sender.clips import ClipSender
@@ -27,14 +26,13 @@ class ClipLoader:
     def __init__(self, path: Path, video: ClipFlags) -> None:
         if not (path.is_file() or path.is_dir()):
             raise InputError(f"{path} is not a file or a folder, and the clip must be read more than once")
-        self._path, self._extent = path, (video.frames, video.frame_rate)
-        clip = read_clip(path, frame_rate=video.frame_rate, frames=video.frames)
-        self.footage = Footage.of(path.name, clip)
+        self._path, self._video = path, video
+        self.footage = Footage.of(path.name, video.open(path, CodecFlags())[0])
         self._regions: dict[object, Array | None] = {}
 
     def setup(self, video: ClipFlags, sending: SendFlags, coding: CodecFlags, rate: float | None) -> Setup:
-        if (video.frames, video.frame_rate) != self._extent:
-            raise InputError("frames and frame_rate must be the same for every rival")
+        if replace(video, bitrate=self._video.bitrate, gop=self._video.gop) != self._video:
+            raise InputError("frames, frame_rate and scale must be the same for every rival")
         if coding.codec not in CODECS:
             raise unknown_name("codec for a clip", coding.codec, CODECS)
         if is_baseline := coding.codec == "x264":

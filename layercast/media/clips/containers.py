@@ -61,9 +61,7 @@ def container_writer(
         stream.pix_fmt = _fitting_layout(format, stream.codec_context.codec, path)
         stream.codec_context.sample_aspect_ratio = format.aspect
         if format.aspect != 1 and encoding.codec != "libx264":
-            log.warning(
-                "%s: PyAV cannot give this format the clip's pixel shape, so its pixels are square", path
-            )
+            log.warning("%s: its pixels are square, unlike the clip's; .mp4 and .y4m keep their shape", path)
         tag_colours(stream.codec_context, format)
 
         def write(frame: VideoFrame) -> None:
@@ -79,13 +77,10 @@ def container_writer(
 
 
 def _opened(path: Path) -> Any:
-    av, problem = (
-        import_av(f"reading {path}"),
-        f"{path} is not a clip that layercast can read, or it is cut off",
-    )
+    av = import_av(f"reading {path}")
     # A name is never a URL, and a playlist may not lead to one.
     options = {"protocol_whitelist": "file", "max_pixels": str(min(PIXELS.value, 2**31 - 1))}
-    with failing_as(problem):
+    with failing_as(f"{path} is not a clip that layercast can read, or it is cut off"):
         container = av.open(f"file:{path}", options=options, metadata_errors="ignore")
     if container.streams.best("video") is None or container.format.name == "tty":  # FFmpeg would film text.
         container.close()
@@ -108,11 +103,9 @@ def _survey(container: Any, path: Path, most: int | None) -> int | None:
     stated = (container.duration or 0) / 1e6 if {"mp4", "matroska"} & {*kinds} else 0
     if is_torn or end < stated - MISSING_SECONDS - 1 / (video.guessed_rate or 1):
         whole = found - is_torn
-        raise InputError(
-            f"{path} is cut off after {whole} frames"
-            + f"; --frames {whole - 1} stops short of that" * (whole > 1)
-        )
-    return found if "mp4" in kinds else None
+        hint = f"; --frames {whole - 1} stops short of that" * (whole > 1)
+        raise InputError(f"{path} is cut off after {whole} frames{hint}")
+    return found if "mp4" in kinds or found == most else None
 
 
 def _fitting_layout(format: ClipFormat, codec: Any, path: Path) -> str:

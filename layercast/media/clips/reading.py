@@ -20,6 +20,7 @@ from layercast.media.clips.cameras import is_camera, read_camera
 from layercast.media.clips.containers import read_container
 from layercast.media.clips.folders import read_folder
 from layercast.media.clips.masks import with_regions
+from layercast.media.clips.scaling import shrunk
 from layercast.media.clips.yuv import FrameRate, parse_frame_rate
 
 log = logging.getLogger(__name__)
@@ -38,11 +39,12 @@ def read_clip(
     *,
     frame_rate: FrameRate | None = None,
     frames: int | None = None,
+    scale: int = 1,
 ) -> Clip:
     """A file, a folder of frames, `-` for Y4M on standard input, or a camera. Frames are read on demand.
 
     `regions` is a folder with a mask for each frame, or one mask or label array for all. `frame_rate`
-    takes the place of the clip's own, and `frames` is the most to read.
+    takes the place of the clip's own, `frames` is the most to read, and `scale` shrinks frames and masks.
     """
     rate = None if frame_rate is None else parse_frame_rate(frame_rate)
     if frames is not None:
@@ -52,7 +54,7 @@ def read_clip(
         raise InputError(f"{source} has no frames")
     if frames is not None:
         clip = Clip(clip.format, islice(clip.frames, frames), clip.count and min(frames, clip.count))
-    return clip if regions is None else with_regions(clip, regions, frames)
+    return shrunk(clip if regions is None else with_regions(clip, regions, frames), scale)
 
 
 def looks_like_clip(source: AnyPath) -> bool:

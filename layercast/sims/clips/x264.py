@@ -53,38 +53,37 @@ class Encoder:
         self._coded, self.stream = cache(self._code), cache(self._fitted)
 
     def _fitted(self, size: int | None) -> Stream:
-        best, low, high, factor = None, FINEST, COARSEST, FIRST_FACTOR if size else FINEST
+        factor = FINEST if size is None else self._filling_factor(size)
+        if size is not None and (least := self._size_at(factor)) > size:
+            raise BudgetError(f"x264 needs at least {least} bytes for a group, not {size}")
+        return self._measured(self._coded(factor))
+
+    def _filling_factor(self, size: int) -> float:
+        """Guesses follow the usual law of size, and fall back on halving what is left of the range."""
+        fitting, low, high, factor = [], FINEST, COARSEST, FIRST_FACTOR
         for _ in range(MOST_TRIES):
-            share = sum(map(len, parts := self._coded(factor))) / (size or np.inf)
-            if share <= 1 and (best is None or sum(map(len, parts)) > sum(map(len, best))):
-                best = parts
-            if FULL_ENOUGH <= share <= 1 or size is None:
+            share = self._size_at(factor) / size
+            fitting += [factor] * (share <= 1)
+            if FULL_ENOUGH <= share <= 1:
                 break
             low, high = (factor, high) if share > 1 else (low, factor)
-            guess = min(
-                max(factor + FACTORS_A_HALVING * log2(2 * share / (1 + FULL_ENOUGH)), FINEST), COARSEST
-            )
-            factor = round(
-                guess if low < guess < high or guess in (FINEST, COARSEST) else (low + high) / 2, 2
-            )
-        if (least := sum(map(len, best := best or self._coded(COARSEST)))) > (size or least):
-            raise BudgetError(f"x264 needs at least {least} bytes for a group, not {size}")
-        return self._measured(best)
+            step = FACTORS_A_HALVING * log2(2 * share / (1 + FULL_ENOUGH))
+            guess = min(max(factor + step, FINEST), COARSEST)
+            is_open = low < guess < high or guess in (FINEST, COARSEST)
+            factor = round(guess if is_open else (low + high) / 2, 2)
+        return max(fitting, key=self._size_at, default=COARSEST)
+
+    def _size_at(self, factor: float) -> int:
+        return sum(map(len, self._coded(factor)))
 
     def _code(self, factor: float) -> list[bytes]:
-        place, av = self._group.place, import_av("the x264 baseline")
-        with failing_as(
-            f"x264 cannot code {place.format.width}x{place.format.height} {pixel_format(place.format)}"
-        ):
-            codec = av.CodecContext.create("libx264", "w")
-            codec.width, codec.height, codec.pix_fmt = (
-                place.format.width,
-                place.format.height,
-                pixel_format(place.format),
-            )
-            codec.framerate, codec.time_base = place.format.rate, 1 / Fraction(place.format.rate)
+        place, format = self._group.place, self._group.place.format
+        with failing_as(f"x264 cannot code {format.width}x{format.height} {pixel_format(format)}"):
+            codec = import_av("the x264 baseline").CodecContext.create("libx264", "w")
+            codec.width, codec.height, codec.pix_fmt = format.width, format.height, pixel_format(format)
+            codec.framerate, codec.time_base = format.rate, 1 / Fraction(format.rate)
             codec.options = {"preset": "medium", "tune": "psnr", "crf": str(factor), "x264-params": SETTINGS}
-            pictures = [as_av_frame(frame, place.format) for frame in self._group.frames]
+            pictures = [as_av_frame(frame, format) for frame in self._group.frames]
             for number, picture in enumerate(pictures):
                 picture.pts = number
             packets = [packet for picture in [*pictures, None] for packet in codec.encode(picture)]

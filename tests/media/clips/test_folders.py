@@ -76,6 +76,13 @@ def test_a_label_means_the_same_in_every_frame(tmp_path, frames, masks, ending, 
     assert np.array_equal(found, [halves(*pair) for pair in labels])
 
 
+def test_scale_shrinks_frames_and_masks_alike(tmp_path):
+    frames = save(tmp_path / "frames", [halves(40, 100)])
+    (frame,) = lc.read_clip(frames, save(tmp_path / "masks", [halves(0, 255)]), scale=3).frames
+    assert frame.planes[0].tolist() == [[40, 40, 60, 100, 100, 100]] * 6
+    assert frame.regions.tolist() == [[0, 0, 0, 1, 1, 1]] * 6
+
+
 def test_one_mask_serves_every_frame_and_is_written_back(tmp_path, frames):
     mask = save(tmp_path / "masks", [halves(0, 255)]) / "f8.png"
     lc.write_clip(tmp_path / "out.y4m", lc.read_clip(frames, mask), regions=tmp_path / "labels")
