@@ -14,9 +14,9 @@ from layercast.codec.video import groups_of
 from layercast.core.clip import Clip
 from layercast.core.errors import InputError, unknown_name
 from layercast.core.picture import Array
-from layercast.media.clips.ffmpeg import import_av
 from layercast.protection import find_scheme
 from layercast.sender.clips import ClipSender
+from layercast.sims.clips import x264
 from layercast.sims.clips.experiment import CODECS
 from layercast.sims.clips.footage import Footage
 from layercast.sims.subject import Setup
@@ -36,7 +36,7 @@ class ClipLoader:
         if coding.codec not in CODECS:
             raise unknown_name("codec for a clip", coding.codec, CODECS)
         if is_baseline := coding.codec == "x264":
-            import_av("the x264 baseline")
+            x264.check_format(self.footage.format)
             refuse_for_clips(coding, ("codec", "regions", "box"), " or the native codec")
         clip, options = video.open(self._path, replace(coding, codec="native"))
         if (name := repr((coding.regions, coding.box, coding.priority))) not in self._regions:

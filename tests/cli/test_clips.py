@@ -92,6 +92,7 @@ def test_clips_and_a_picture_at_once_get_a_file_each(run, psnr, luma_psnrs):
         ("send clip.y4m --to out.kiss --packets 9", "budget is --bitrate"),
         ("send clip.y4m --to out.kiss --extra 9", "--extra is for still pictures"),
         ("send camera:0 --to out.kiss", "fill the disk"),
+        ("simulate clip.y4m --channel clean --codec x264 --scale 5", "even sides, not 10x7"),
         ("simulate clip.y4m --channel clean --codec avif", "native, x264"),
         ("simulate clip.y4m --channel clean --codec x264 --box 1,1,9,9 --priority 1=4", "--priority"),
     ],

@@ -20,7 +20,7 @@ import numpy as np
 
 from layercast.codec.video import Group, Place
 from layercast.core.clip import Clip, ClipFormat, VideoFrame
-from layercast.core.errors import BudgetError
+from layercast.core.errors import BudgetError, InputError
 from layercast.core.stream import Span, Stream
 from layercast.media.clips.ffmpeg import as_av_frame, failing_as, import_av, pixel_format, planes_of
 from layercast.protection import find_scheme
@@ -35,6 +35,15 @@ SETTINGS = "keyint=infinite:scenecut=0:threads=1:cpu-independent=1:log=-1"
 FIRST_FACTOR, FINEST, COARSEST = 26.0, 1.0, 51.0
 FACTORS_A_HALVING = 6
 MOST_TRIES, FULL_ENOUGH = 7, 0.99
+
+
+def check_format(format: ClipFormat) -> None:
+    import_av("the x264 baseline")
+    down, across = format.halvings[-1]
+    if format.height % (1 << down) or format.width % (1 << across):
+        raise InputError(f"x264 needs frames with even sides, not {format.width}x{format.height}")
+    if format.bits not in (8, 10):
+        raise InputError(f"x264 needs samples of 8 or 10 bits, not {format.bits}")
 
 
 class X264Sender(ClipSender):
