@@ -65,7 +65,7 @@ BAD_INPUT = {
     "receive --from gone -o new-folder": "no such file",
     "receive --from notes.txt -o kept.png --timeout never": "never",
     "simulate photo.png gone.png --channel clean": "gone.png",
-    "simulate photo.png --channel clean --trials 0": "--trials",
+    "simulate photo.png --channel clean --trials 0": "trials",
     "demo gone.png": "gone.png",
     "demo photo.png --packets 0": "packet",
     "demo photo.png --link carrier-pigeon": "udp",

@@ -75,9 +75,10 @@ def region_plot(about: str, rivals: Sequence[Summary], styles: Styles) -> Figure
 def _planning(summaries: Sequence[Summary]) -> str:
     if len(plans := {each.point.planning for each in summaries}) == 1:
         return f"plans {plans.pop()}"
+    if all(each.point.expect for each in summaries):
+        return "plans fixed"
     fixed = dict.fromkeys(each.point.rival for each in summaries if each.point.expect)
-    others = ", and made again for the others" * any(each.point.expect is None for each in summaries)
-    return f"plans fixed for {' and '.join(map(repr, fixed))}{others}"
+    return f"plans made again at each point, but fixed for {' and '.join(map(repr, fixed))}"
 
 
 def _has_bound(summary: Summary, score: str) -> bool:
