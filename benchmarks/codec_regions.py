@@ -27,15 +27,18 @@ def segmentations(folder):
         yield lc.read_image(path.with_suffix("").with_suffix(".jpg")), np.asarray(Image.open(path))
 
 
+def jbig_size(mask):
+    one_stripe = ["pbmtojbg", "-q", "-s", "4000", "-m", "0"]
+    return len(subprocess.run(one_stripe, input=saved(mask, "PPM"), capture_output=True, check=True).stdout)
+
+
 def outlines(silhouettes, segmented):
     sizes, overlaps = [], []
     for path in sorted(silhouettes.glob("*.png")):
         mask = np.asarray(Image.open(path).convert("L")) > 127
-        one_stripe = ["pbmtojbg", "-q", "-s", "4000", "-m", "0"]
-        jbig = subprocess.run(one_stripe, input=saved(mask, "PPM"), capture_output=True, check=True).stdout
-        stream = lc.encode_regions(mask)
-        early = [lc.decode_regions(stream[: max(int(share * len(jbig)), 16)]) > 0 for share in SHARES]
-        sizes.append((len(stream), len(jbig)))
+        stream, jbig = lc.encode_regions(mask), jbig_size(mask)
+        early = [lc.decode_regions(stream[: max(int(share * jbig), 16)]) > 0 for share in SHARES]
+        sizes.append((len(stream), jbig))
         overlaps.append([(each & mask).sum() / (each | mask).sum() for each in early])
     maps = [labels for _, labels in segmentations(segmented)]
     edges = sum(np.count_nonzero(np.diff(labels, axis=axis)) for labels in maps for axis in (0, 1))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from layercast.codec.header import Header
-from layercast.codec.options import CodecOptions
+from layercast.codec.options import CodecOptions, Outline, Split
 from layercast.codec.outline.fitting import Tracing
 from layercast.codec.outline.stages import Depth
 from layercast.codec.regions.chains import USUAL_CHAINS, Chains, assign_chains, assign_sheets
@@ -69,21 +69,18 @@ class _RegionRecipes:
 
     def __init__(self, scene: Scene, regions: Regions, header: Header, options: CodecOptions) -> None:
         self._pixels, self._regions, self._header = scene.pixels, regions, header
-        # Scaling is as in JPEG 2000: one transform, and a mask from the exact shape.
-        is_scaled = options.roi == "scaling"
-        self._split, self._transform = "never" if is_scaled else options.split, options.transform
-        self._are_strokes = not scene.is_optional and (scene.is_text or regions.are_strokes())
-        is_exact = options.outline == "exact" or scene.is_text or not regions.weights.all()
-        # Descriptors of many small strokes cost more than they save the correction.
-        is_traced = not (self._are_strokes and is_exact) or options.outline_levels is not None
-        levels = (options.outline_levels or _usual_outline_levels(header)) if is_traced else 1
-        self._tracing = Tracing(
-            regions.index, len(regions.labels), levels - 1, EAGER_LOOPS if is_traced else None
-        )
+        (self._split, outline), self._transform = _split_and_outline(options), options.transform
+        self._are_strokes = not scene.is_optional and regions.are_strokes()
         # Nobody asked for regions that were found for their own sake, so they can share one chain.
         self._chains = assign_chains(regions, 1 if scene.is_optional else USUAL_CHAINS)
+        is_exact = outline == "exact" or not regions.weights.all()
+        # Descriptors of many small strokes cost more than they save the correction.
+        is_traced = not (self._are_strokes and is_exact and options.outline_levels is None)
+        levels = (options.outline_levels or _usual_outline_levels(header)) if is_traced else 1
+        eager = EAGER_LOOPS if is_traced else None
+        self._tracing = Tracing(regions.index, len(regions.labels), levels - 1, eager)
         self._exact_stages = self._root_stages = levels + 1
-        if is_traced and not is_scaled:
+        if is_traced and options.roi != "scaling":
             self._root_stages = stages_to_own(self._tracing, self._chains)
         self._least_stages = self._exact_stages if is_exact else self._root_stages
 
@@ -140,6 +137,14 @@ class _RegionRecipes:
         outline, root, fine = send_outline(self._pixels, header, table, self._tracing)
         cuts, ownership = cuts_of(header, table, outline), ownership_of(header, table, outline)
         return Recipe(header, cuts, ownership, chains.strands, root, fine)
+
+
+def _split_and_outline(options: CodecOptions) -> tuple[Split, Outline]:
+    if options.roi == "scaling":  # As in JPEG 2000: one transform, and a mask from the exact shape.
+        return "never", "exact"
+    if isinstance(options.regions, str) and options.regions == "text":  # Crisp letters, whatever the PSNR.
+        return "always" if options.split == "auto" else options.split, "exact"
+    return options.split, options.outline
 
 
 def _usual_outline_levels(header: Header) -> int:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from PIL import Image, ImageDraw, ImageFont
 from skimage import data
 
 
@@ -27,3 +28,18 @@ def psnr():
         return 10 * np.log10(float(np.iinfo(original.dtype).max) ** 2 / max(error, 1e-10))
 
     return measure
+
+
+@pytest.fixture(scope="session")
+def letters():
+    """A mask of text, 128 by 160."""
+    page = Image.new("L", (160, 128))
+    words = "Quick zephyrs blow,\nvexing daft Jim.\nFive wizards jump.\n" * 2
+    ImageDraw.Draw(page).multiline_text((3, 2), words, 255, ImageFont.load_default(17), stroke_width=0.3)
+    return np.asarray(page) > 127
+
+
+@pytest.fixture(scope="session")
+def page(photograph, letters):
+    """That text in dark ink, over a pale picture."""
+    return np.where(letters[..., None], np.uint8([20, 20, 50]), photograph[::2, ::2] // 2 + 110)

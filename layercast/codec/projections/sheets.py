@@ -10,6 +10,7 @@ from layercast.codec.projections.forms import MultiScale
 from layercast.codec.projections.pyramid import compose, decompose
 from layercast.codec.projections.rounds import Pace
 from layercast.codec.projections.smooth import smoothly_filled
+from layercast.codec.regions.partition import largest_in_cells
 from layercast.codec.subbands.analysis import Cuts, analyse_components, components_of, uncut, wavelet_of
 from layercast.codec.subbands.encoding import Sheet, Strand
 from layercast.codec.subbands.sheets import check_sheets
@@ -24,10 +25,16 @@ def filled_sheets(pixels: Array, header: Header, cuts: Cuts, strands: Sequence[S
         Sheet(
             analyse_components(_filled(planes, shown != strand.chain, header), header, uncut(header)),
             Ownership([strand.chain] * (header.levels + 1)),
-            [strand],
+            [strand._replace(weight=strand.weight * _share_seen(shown == strand.chain))],
         )
         for strand in strands
     ]
+
+
+def _share_seen(visible: Array) -> float:
+    """About how much of a coefficient's error falls on visible pixels: most for an object, half for text."""
+    near = 16 * np.count_nonzero(largest_in_cells(largest_in_cells(visible)))
+    return max(np.count_nonzero(visible), 1) / max(near, 16)
 
 
 def _filled(planes: list[Array], hidden: Array, header: Header) -> Iterator[Array]:

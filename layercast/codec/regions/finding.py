@@ -22,8 +22,6 @@ class Scene(NamedTuple):
     is_optional: bool = True
     """Whether the regions may be left out if they do not pay."""
 
-    is_text: bool = False
-
 
 def find_scene(pixels: Array, options: CodecOptions) -> Scene:
     transparent = pixels[..., -1] == 0 if pixels.shape[2] in (2, 4) and not pixels[..., -1].all() else None
@@ -40,12 +38,7 @@ def find_scene(pixels: Array, options: CodecOptions) -> Scene:
     regions = number_regions(labels, options.priority or {}, transparent)
     if not regions.weights.all():
         pixels = _painted_over(pixels, regions.weights[regions.index] == 0)
-    return Scene(
-        pixels,
-        regions,
-        is_optional=False,
-        is_text=isinstance(options.regions, str) and options.regions == "text",
-    )
+    return Scene(pixels, regions, is_optional=False)
 
 
 def _painted_over(pixels: Array, hidden: Array) -> Array:

@@ -22,6 +22,9 @@ GRAIN = 0.02
 LEAST_CLARITY = 1.7
 """A mark's contrast, over the spread of the shades in it and around it."""
 
+LEAST_SHARE_OF_INK = 0.4
+"""A mark that is fainter than this, beside the darkest ink near it, is part of the picture."""
+
 
 def find_text(pixels: Array) -> Array:
     """Labels for an (H, W) or (H, W, channels) page: 1 for its text, whether dark or light, and else 0."""
@@ -35,25 +38,29 @@ def find_text(pixels: Array) -> Array:
 
 def _clear_ink(grey: Array) -> Array:
     """How much darker than the paper each pixel of a clear mark is; 0 elsewhere."""
-    from scipy.ndimage import grey_closing, label, maximum_filter
+    from scipy.ndimage import grey_closing, label, maximum_filter, uniform_filter
 
     bound = max(int(STROKE_SHARE * max(grey.shape)), LEAST_STROKE_BOUND) | 1
     darkness = grey_closing(grey, bound) - grey
     darkest = maximum_filter(darkness, bound // 2 | 1)
     # A blurred stroke's true edge lies half-way between its ink and the paper.
-    marks, count = label((darkness > darkest / 2) & (darkest > LEAST_CONTRAST), np.ones((3, 3)))
-    surroundings = maximum_filter(marks, 7) * (maximum_filter(marks, 3) == 0)
-    (ink, ink_variance), (paper, paper_variance) = (
-        _shades(grey, each, count) for each in (marks, surroundings)
-    )
+    is_ink = (darkness > darkest / 2) & (darkest > LEAST_CONTRAST)
+    marks = label(is_ink, np.ones((3, 3)))[0][is_ink] - 1
+
+    def total(values: Array) -> Array:
+        return np.bincount(marks, values[is_ink])
+
+    is_paper = ~maximum_filter(is_ink, 3)
+    ink, ink_variance = _shade(*(total(grey**power) for power in range(3)))
+    paper, paper_variance = _shade(*(total(uniform_filter(is_paper * grey**power, 7)) for power in range(3)))
     is_clear = paper - ink > LEAST_CLARITY * (np.sqrt(ink_variance + paper_variance) + GRAIN)
-    return np.asarray(darkness * (is_clear[marks] & (marks > 0)))
+    is_clear &= total(darkest) > LEAST_SHARE_OF_INK * total(maximum_filter(darkness, 3 * bound))
+    clear_ink = np.zeros_like(grey)
+    clear_ink[is_ink] = darkness[is_ink] * is_clear[marks]
+    return clear_ink
 
 
-def _shades(grey: Array, labels: Array, count: int) -> tuple[Array, Array]:
-    """The mean and the variance under each label."""
-    areas, sums, squares = (
-        np.bincount(labels.reshape(-1), grey.reshape(-1) ** n, count + 1) for n in range(3)
-    )
-    means = sums / np.maximum(areas, 1)
-    return means, np.maximum(squares / np.maximum(areas, 1) - means**2, 0)
+def _shade(areas: Array, sums: Array, squares: Array) -> tuple[Array, Array]:
+    """Means and variances."""
+    areas = np.maximum(areas, 1e-3)
+    return sums / areas, np.maximum(squares / areas - (sums / areas) ** 2, 0)

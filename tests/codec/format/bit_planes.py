@@ -27,13 +27,17 @@ def read_bit_planes(data, header, chain_map, chain):
     code = Codeword(data, Model("bit_planes.npy", 250, contexts.SHAPES))
     with suppress(CutShortError):
         for plane, pass_number, number in sweeps:
-            band = numbered[number]
-            if not band.awake and pass_number == 4 and band.owned:
-                band.awake = code.flag("BAND_WAKES", band.kind, number > 0 and numbered[number - 1].awake)
-            if band.awake:
-                for block in sorted(band.blocks):
-                    read_block(code, band, block, plane, pass_number)
+            sweep(code, numbered, number, plane, pass_number)
     return bands
+
+
+def sweep(code, numbered, number, plane, pass_number):
+    band = numbered[number]
+    if not band.awake and pass_number == 4 and band.owned:
+        band.awake = code.flag("BAND_WAKES", band.kind, number > 0 and numbered[number - 1].awake)
+    if band.awake:
+        for block in sorted(band.blocks):
+            read_block(code, band, block, plane, pass_number)
 
 
 def find_candidates(band, block, plane, pass_number):

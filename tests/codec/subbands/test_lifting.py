@@ -3,7 +3,16 @@ import pytest
 import pywt
 
 from layercast.codec.subbands.borders import change_classes
-from layercast.codec.subbands.lifting import CDF_9_7, LEGALL_5_3, analyse, band_scale, subband, synthesise
+from layercast.codec.subbands.lifting import (
+    CDF_9_7,
+    CUBIC,
+    LEGALL_5_3,
+    WHOLE_CUBIC,
+    analyse,
+    band_scale,
+    subband,
+    synthesise,
+)
 from layercast.codec.subbands.weights import ENERGIES_9_7
 
 SHAPES = [(1, 1), (1, 9), (8, 1), (2, 2), (3, 5), (32, 48), (33, 47)]
@@ -16,7 +25,9 @@ def random_classes(rng, shape, grain):
 
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("grain", [1, 3, 7])
-@pytest.mark.parametrize(("wavelet", "tolerance"), [(CDF_9_7, 2e-3), (LEGALL_5_3, 0)])
+@pytest.mark.parametrize(
+    ("wavelet", "tolerance"), [(CDF_9_7, 2e-3), (LEGALL_5_3, 0), (CUBIC, 2e-3), (WHOLE_CUBIC, 0)]
+)
 def test_any_map_of_classes_inverts(shape, grain, wavelet, tolerance):
     rng = np.random.default_rng([*shape, grain])
     original, classes = rng.integers(-255, 256, shape).astype(np.float32), random_classes(rng, shape, grain)
@@ -56,11 +67,12 @@ def test_a_region_is_transformed_as_if_it_stood_alone():
         )
 
 
-def test_flat_regions_leave_no_detail_even_at_lone_samples():
+@pytest.mark.parametrize("wavelet", [CDF_9_7, CUBIC])
+def test_flat_regions_leave_no_detail_even_at_lone_samples(wavelet):
     y, x = np.indices((41, 41))
     classes = (np.abs(y - 20) + np.abs(x - 20) <= 13).astype(np.uint16)  # Its four tips stand alone.
     plane = np.float32([40, 200])[classes]
-    analyse(plane, CDF_9_7, classes)
+    analyse(plane, wavelet, classes)
     assert max(np.abs(subband(plane, orientation)).max() for orientation in (1, 2, 3)) < 0.01
 
 

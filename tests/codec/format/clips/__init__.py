@@ -1,0 +1,1 @@
+"""The same for clips, written from docs/video-format.md."""
