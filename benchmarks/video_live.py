@@ -21,8 +21,8 @@ from layercast.sims.subject import Setup
 from layercast.sims.trials import trial_generator
 
 FRAMES = 64
-BURSTS = "burst:loss=0.1,length=4"
-LINKS = (("clean", "clean"), ("loss:0.1", "loss:0.1"), (BURSTS, BURSTS), ("loss:0.1", "loss:0.25"))
+FORESEEN = "clean", "loss:0.1", "burst:loss=0.1,length=4", "loss:0..0.4"
+LINKS = (*zip(FORESEEN, FORESEEN, strict=True), ("loss:0.1", "loss:0.25"))
 """What each is planned for, and what it does."""
 
 
