@@ -154,7 +154,8 @@ def _read_groups(file: BinaryIO) -> Iterator[tuple[bytes, Parts]]:
                 )
             yield data, parts
             frames += place.count
-        if frames:
+        # Zeros in place of bytes that never came read as the end, but too early.
+        if frames and frames >= (place.total or 0):
             return
     if frames == 0:
         raise FormatError("the stream is too short: it ends before its first frame")

@@ -30,11 +30,8 @@ class Place:
     is_last: bool = False
 
     def __post_init__(self) -> None:
-        width, height, frames = (
-            self.format.width,
-            self.format.height,
-            max(self.first + self.count, self.total or 0),
-        )
+        width, height = self.format.width, self.format.height
+        frames = max(self.first + self.count, self.total or 0)
         PIXELS.check(self.count * height * width, f"a group of {self.count} frames of {width}x{height}")
         FRAMES.check(frames, f"a clip of {frames} frames")
 

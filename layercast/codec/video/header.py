@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
-from typing import BinaryIO, NamedTuple, Self, get_args
+from typing import Any, BinaryIO, NamedTuple, Self
 
 import numpy as np
 
@@ -15,22 +15,22 @@ from layercast.codec.video.groups import Place
 from layercast.codec.video.numbers import read_number, write_numbers
 from layercast.codec.video.options import LEAST_LEVELS, MAX_GOP
 from layercast.codec.video.tiers import traded
-from layercast.core.clip import Chroma, ClipFormat, Matrix, Scan
+from layercast.core.clip import ClipFormat
 from layercast.core.errors import FormatError, InputError, check_scale
 
 RESOLUTIONS = 3
 """The finest level and the next can each be dropped from a stream. The rest stay together."""
 
 GAIN_STEPS, UNIT_GAIN = 16, 32
-MOST_GAIN = UNIT_GAIN + 4 * GAIN_STEPS
+MOST_GAIN = 255
 
-# The digits of the number that gives a format's style, the highest first. Their order is part of the format.
-STYLE = {
-    "scan": get_args(Scan),
+# The digits of a format's style, the highest first. To add a choice to one would change every stream.
+STYLE: dict[str, tuple[Any, ...]] = {
+    "scan": ("progressive", "top-first", "bottom-first"),
     "bits": tuple(range(8, 17)),
-    "matrix": get_args(Matrix),
+    "matrix": ("bt601", "bt709", "bt2020"),
     "full_range": (False, True),
-    "chroma": get_args(Chroma),
+    "chroma": ("420jpeg", "420mpeg2", "420paldv", "422", "444", "mono"),
 }
 STYLE_RADICES = tuple(map(len, STYLE.values()))
 IS_LAST, KNOWS_TOTAL, HAS_ASPECT, IS_CUT, LEVELS_UNIT = 1, 2, 4, 8, 16

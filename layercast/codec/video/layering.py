@@ -11,6 +11,7 @@ from layercast.codec.video.header import RESOLUTIONS, Header, Section
 from layercast.codec.video.weave import Turn
 from layercast.core.errors import BudgetError
 from layercast.core.layer import Layer
+from layercast.core.picture import Array
 from layercast.core.stream import PREAMBLE_SIZE
 
 LATEST_MOTION, LATEST_OUTLINES = 0.25, 0.5
@@ -30,9 +31,8 @@ def layers_of(
     _check_size(header, inserts, size)
     room = len(data)
     if size is not None:
-        room = max(
-            min(size - _overhead(header, inserts, size) - sum(len(each.data) for each in inserts), room), 0
-        )
+        taken = _overhead(header, inserts, size) + sum(len(each.data) for each in inserts)
+        room = min(max(size - taken, 0), room)
     by_worth = [min(_offset_by_worth(turns, motion), int(room * LATEST_MOTION)) for motion in inserts[1:-1]]
     offsets = [*accumulate([0, *by_worth], max), int(room * LATEST_OUTLINES)]
     placed = [
@@ -58,29 +58,29 @@ def _overhead(header: Header, inserts: Sequence[Insert], latest: int) -> int:
 def _check_size(header: Header, inserts: Sequence[Insert], size: int | None) -> None:
     """Motion may be cut off, unless exact outlines must follow it."""
     coarse, exact = inserts[0].data, inserts[-1].data
-    least = _overhead(header, inserts, 0) + (
-        sum(len(each.data) for each in inserts) if exact else len(coarse)
-    )
+    if exact:
+        needed, needs = inserts, "header, motion and exact outlines need"
+    else:
+        needed, needs = inserts[:1], "header and outlines need" if coarse else "header needs"
+    least = _overhead(header, inserts, 0) + sum(len(each.data) for each in needed)
     if size is not None and size < least:
-        needs = (
-            "header, motion and exact outlines need"
-            if exact
-            else "header and outlines need"
-            if coarse
-            else "header needs"
-        )
         raise BudgetError(f"{size} bytes are too few for a group of frames: its {needs} at least {least}")
+
+
+def _totals(turns: Sequence[Turn]) -> Array:
+    """The bytes so far and the gain so far, before the first turn and after each."""
+    return np.cumsum([(0, 0), *((turn.size, turn.gain) for turn in turns)], axis=0).T
 
 
 def _offset_by_worth(turns: Sequence[Turn], insert: Insert) -> int:
     """The bytes of coefficients that are worth more than the insert's."""
-    sizes, gains = np.cumsum([(0, 0), *((turn.size, turn.gain) for turn in turns)], axis=0).T
+    sizes, gains = _totals(turns)
     return int(sizes[np.argmax(gains - sizes * insert.gain / len(insert.data))])
 
 
 def _coefficient_layers(data: bytes, turns: Sequence[Turn], breaks: Sequence[int]) -> list[tuple[int, Layer]]:
     """One for each pass, with its offset. Those that a break falls in are divided."""
-    sizes, gains = np.cumsum([(0, 0), *((turn.size, turn.gain) for turn in turns)], axis=0).T
+    sizes, gains = _totals(turns)
     layers, start = [], 0
     for (plane, number), same in groupby(turns, lambda turn: (turn.plane, turn.number)):
         some = list(same)

@@ -99,24 +99,19 @@ def _code_coarse(symbols: Symbols, shape: tuple[int, ...], count: int, source: _
     with suppress(StarvedError):
         named = code_labels(symbols, source.truth.labels) if source else code_labels(symbols)
         wanted = source.truth.codes if source else np.zeros(len(named), np.int64)
-        labels, codes = (
-            named,
-            np.minimum([symbols.number(PRIORITY, code) for code in wanted.tolist()], MOST_CODE),
-        )
+        codes = np.minimum([symbols.number(PRIORITY, code) for code in wanted.tolist()], MOST_CODE)
+        labels = named  # Only now, since a label is of no use without its code.
         stages = symbols.below(_coarsest(shape) + 1, source.stages - 1 if source else 0) + 1
         for frame in range(count):
             true = source.truth.maps[frame] if source else None
             if maps:
                 shifts = _shifts(maps[-1], true, len(labels))
-                if symbols.flag(
-                    IS_SHIFTED, true is not None and (_shifted(maps[-1], shifts) != true).sum() <= tolerance
-                ):
+                will_do = true is not None and (_shifted(maps[-1], shifts) != true).sum() <= tolerance
+                if symbols.flag(IS_SHIFTED, will_do):
                     maps.append(_shifted(maps[-1], _code_shifts(symbols, shifts)))
                     continue
-            tracing = source.tracing(frame) if source else None
-            outline = Outline(
-                Frame(shape[0], shape[1], len(labels)), Depth(_coarsest(shape), stages), tracing
-            )
+            tracing, depth = source.tracing(frame) if source else None, Depth(_coarsest(shape), stages)
+            outline = Outline(Frame(shape[0], shape[1], len(labels)), depth, tracing)
             while outline.done < stages and outline.code_stage(symbols):
                 pass
             maps.append(outline.regions(stages - 1))

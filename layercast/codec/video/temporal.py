@@ -70,8 +70,11 @@ def lift(frames: Frames, fields: Fields, tier: int, count: int, direction: int) 
 
 
 def prediction(references: Sequence[Array], strokes: Sequence[Array], sample: tuple[int, int]) -> Array:
+    """In a much reduced plane, the last samples may lie beyond every block's window. They stay at rest."""
     sums, weights = _painted(references, strokes, sample)
-    return np.asarray(sums / np.maximum(weights, 1e-6))
+    if weights.min() > 0:
+        return np.asarray(sums / weights)
+    return np.asarray(np.divide(sums, weights, out=references[0].copy(), where=weights > 0))
 
 
 def _painted(sources: Sequence[Array], strokes: Sequence[Array], sample: tuple[int, int]) -> Array:

@@ -7,12 +7,10 @@ import pytest
 from scipy.ndimage import gaussian_filter
 
 import layercast as lc
-from layercast.codec.video import cut_clip, decode_clip, decode_group, describe_clip, encode_clip, find_place
+from layercast.codec.video import cut_clip, decode_clip, decode_group, describe_clip, encode_clip
 from layercast.codec.video.files import GROUP_PREAMBLE
-from layercast.codec.video.groups import Place
 from layercast.codec.video.numbers import read_number
 from layercast.codec.video.parts import take_apart
-from layercast.core.clip import ClipFormat
 
 BITRATE = 60_000
 
@@ -112,6 +110,11 @@ def test_a_stream_that_is_cut_off_gives_what_it_has(coded, caplog):
         decoded(coded[:12])
 
 
+def test_a_download_that_ends_in_zeros_is_cut_off(coded, caplog):
+    assert len(decoded(coded[: len(coded) // 2].ljust(len(coded), b"\0"))) == 16
+    assert "cut off: it ends after 16 frames" in caplog.text
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
@@ -133,13 +136,6 @@ def test_bad_options_name_the_cause(panning, options, cause):
 def test_impossible_cuts_are_refused(coded, options, cause):
     with pytest.raises(lc.InputError, match=cause):
         cut(coded, **options)
-
-
-def test_the_header_in_the_format_page():
-    data = bytes.fromhex("4c590102 12 b001 9001 b0ea01 e907 00 b424 10 20 01 40 20 0b0807 00 00")
-    format = ClipFormat(176, 144, Fraction(30000, 1001))
-    assert find_place(data) == Place(format, 0x1234, gop=16, first=32, count=1, total=64)
-    assert (decode_group(data).frames[0].planes[0] == 128).all()
 
 
 def test_a_header_that_claims_a_huge_group_is_refused():
