@@ -30,7 +30,7 @@ class Model:
 class Codeword:
     def __init__(self, data, model):
         self.data, self.model = iter(data), model
-        self.range, self.value = 1 << 32, 0
+        self.range, self.value, self.stopped = 1 << 32, 0, False
         self.doubt = 0  # The most that missing bytes could add to `value`.
         for _ in range(4):
             self.take_byte()
@@ -42,7 +42,8 @@ class Codeword:
 
     def bit(self, p):
         bound = self.range * p >> 16
-        if self.value < bound <= self.value + self.doubt:
+        self.stopped |= self.value < bound <= self.value + self.doubt
+        if self.stopped:
             raise CutShortError
         bit = int(self.value < bound)
         if bit:

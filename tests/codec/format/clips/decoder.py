@@ -1,10 +1,7 @@
 """A stream of kind 2, or any prefix past its header."""
 
-from contextlib import suppress
-
 import numpy as np
 
-from ..arithmetic import CutShortError
 from ..synthesis import undo_level
 from .header import Header
 from .motion import read_fields
@@ -19,14 +16,9 @@ class Group:
     def __init__(self, data):
         self.header = header = Header(data)
         self.fields, self.bands = read_fields(header), read_bands(header)
-        self.regions = self.labels = None
-        with suppress(CutShortError):
-            self.regions = Regions(header)
-            spacing = 2**header.dropped_levels
-            self.labels = [
-                np.take(self.regions.labels, self.regions.maps[frame][::spacing, ::spacing])
-                for frame in header.frames
-            ]
+        self.regions, spacing = Regions(header), 2**header.dropped_levels
+        self.maps = np.array([self.regions.maps[frame][::spacing, ::spacing] for frame in header.shown])
+        self.labels = np.take(self.regions.labels, self.maps) if header.has_regions else None
         self.planes = [self.samples(plane) for plane in range(len(header.halvings))]
 
     def coefficients(self, frame, level, plane, o):
@@ -34,10 +26,8 @@ class Group:
         values = np.zeros(header.grid(plane, level))
         for cell, value in self.bands[frame, level, plane, o].values(lossless=False):
             values[cell] = value / header.gains[frame]
-        if self.regions:
-            pictured = {0: header.middle, header.middle: 0}.get(frame, frame)
-            values /= self.regions.emphasis(pictured, *(level + halved for halved in header.halvings[plane]))
-        return values
+        pictured = {0: header.middle, header.middle: 0}.get(frame, frame)
+        return values / self.regions.emphasis(pictured, *(level + each for each in header.halvings[plane]))
 
     def synthesise(self, frame, plane):
         header = self.header
@@ -54,7 +44,7 @@ class Group:
     def samples(self, plane):
         header = self.header
         values = {frame: self.synthesise(frame, plane) for frame in header.frames}
-        down, across = spacings = [2 ** (header.dropped_levels + halved) for halved in header.halvings[plane]]
+        spacings = [2 ** (header.dropped_levels + halved) for halved in header.halvings[plane]]
         for tier in header.tiers:
             for step in (take_back, add_prediction):
                 for frame in filter(self.fields.get, tier):
@@ -62,7 +52,7 @@ class Group:
                     step(values[frame], references, spacings, self.fields[frame])
             if header.middle in tier:
                 values[0], values[header.middle] = values[header.middle], values[0]
-        for frame in values if self.regions else ():
-            values[frame][self.regions.codes[self.regions.maps[frame][::down, ::across]] == 0] = 0
-        scaled = (np.array(list(values.values())) + 128) * 2 ** (header.bits - 8)
+        down, across = header.halvings[plane]
+        is_shown = self.regions.codes[self.maps[:, :: 2**down, :: 2**across]] > 0
+        scaled = (np.array(list(values.values())) * is_shown + 128) * 2 ** (header.bits - 8)
         return np.clip(np.rint(scaled), 0, 2**header.bits - 1)

@@ -46,10 +46,11 @@ class Header:
         slowest = (self.count - 1).bit_length() - 1
         self.middle = 2**slowest if self.count > 1 else 0
         self.tiers = [range(2**t, self.count, 2 ** (t + 1)) for t in range(slowest, dropped_tiers - 1, -1)]
+        self.shown = self.frames if self.tiers else [self.middle]
         resolutions = range(max(3 - self.dropped_levels, 1))
         self.planes = {(tier, r): number(source) for tier in [range(1), *self.tiers] for r in resolutions}
         places = [(size := number(source), number(source) if size else 0) for _ in range(len(self.tiers) + 2)]
-        self.size = source.tell()
+        self.size, self.has_regions = source.tell(), places[0][0] > 0
         self.weave, sections = b"", []
         for size, offset in places:
             self.weave += source.read(offset - len(self.weave)) if size else b""

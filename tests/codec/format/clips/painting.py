@@ -15,7 +15,7 @@ def ramp(samples, spacing, start, length):
 
 def reader(samples, spacing, quarters):
     """The matrix that reads a line so many quarter pixels on."""
-    whole, fraction = divmod(np.floor(quarters * 8 / spacing + 0.5) / 32, 1)
+    whole, fraction = divmod(round(quarters * 8 / spacing) / 32, 1)
     weights = np.sinc(TAPS - fraction) * np.sinc((TAPS - fraction) / 4)
     places = np.clip(np.arange(samples)[:, None] + int(whole) + TAPS, 0, samples - 1)
     return weights / weights.sum() @ np.eye(samples)[places]
@@ -44,4 +44,4 @@ def take_back(difference, references, spacings, blocks):
 
 def add_prediction(difference, references, spacings, blocks):
     s, w = sum(paint(reference, spacings, blocks, side) for side, reference in enumerate(references))
-    difference += s / w
+    difference += np.divide(s, w, out=references[0].copy(), where=w > 0)

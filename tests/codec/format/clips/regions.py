@@ -29,31 +29,31 @@ def shifted(code, regions, count):
 
 
 class Regions:
-    """`coarse` and `maps` have a map for each frame. Raises CutShortError if the group has no regions."""
+    """`coarse` and `maps` have a map for each frame."""
 
     def __init__(self, header):
-        code = codeword(header.coarse)
-        self.labels = read_labels(code)
-        self.codes = np.array([min(code.number("PRIORITY"), 65) for _ in self.labels])
-        self.coarse, self.shifts = [], 0
-        self.read_coarse(code, header)
+        self.labels, self.codes, self.coarse, self.shifts = [0], np.array([1]), [], 0
+        with suppress(CutShortError):
+            self.read_coarse(codeword(header.coarse), header)
+        last = self.coarse[-1] if self.coarse else np.zeros((header.height, header.width), int)
+        self.coarse += [last] * (header.count - len(self.coarse))
         self.maps = list(self.coarse)
         with suppress(CutShortError):
             self.read_exact(codeword(header.exact))
 
     def read_coarse(self, code, header):
+        labels = read_labels(code)
+        self.labels, self.codes = labels, np.array([min(code.number("PRIORITY"), 65) for _ in labels])
         coarsest = held(max(header.width, header.height).bit_length() - 6, 1, 7)
         stages = code.below(coarsest + 1) + 1
-        with suppress(CutShortError):
-            for frame in range(header.count):
-                if frame and code.flag("IS_SHIFTED"):
-                    self.coarse.append(shifted(code, self.coarse[-1], len(self.labels)))
-                    self.shifts += 1
-                else:
-                    outline = Outline(header.width, header.height, len(self.labels), coarsest)
-                    outline.read(code, range(stages))
-                    self.coarse.append(outline.map(stages - 1))
-        self.coarse += self.coarse[-1:] * (header.count - len(self.coarse))
+        for frame in range(header.count):
+            if frame and code.flag("IS_SHIFTED"):
+                self.coarse.append(shifted(code, self.coarse[-1], len(labels)))
+                self.shifts += 1
+            else:
+                outline = Outline(header.width, header.height, len(labels), coarsest)
+                outline.read(code, range(stages))
+                self.coarse.append(outline.map(stages - 1))
 
     def read_exact(self, code):
         for frame, guess in enumerate(self.coarse):
