@@ -11,6 +11,8 @@ from layercast.core.picture import Array
 log = logging.getLogger(__name__)
 
 FEWEST_SHADES = 5
+FEWEST_DIM_SHADES = 16
+MOST_OFF_BLEND = 4
 MOST_MIDTONES = 1 / 3
 MOST_LEVEL_MIDTONES = 0.01
 
@@ -25,12 +27,26 @@ def check_fit(size: tuple[int, ...], picture_size: tuple[int, int] | None, path:
 
 def has_soft_edges(values: Array) -> bool:
     """Whether the shades between darkest and brightest lie on slopes. A label image's lie in flat areas."""
-    shades = np.unique(values)
-    least_peak = 128 if values.dtype == np.uint8 else 65_535
-    if len(shades) < FEWEST_SHADES or shades[-1] < least_peak:
+    shades, areas = np.unique(values, return_counts=True)
+    is_bright = shades[-1] >= (128 if values.dtype == np.uint8 else 65_535)
+    if len(shades) < (FEWEST_SHADES if is_bright else FEWEST_DIM_SHADES):
         return False
     between = (values > shades[0]) & (values < shades[-1])
-    return bool((_local_range(values, 2) == 0)[between].mean() < 0.5)
+    if (_local_range(values, 2) == 0)[between].mean() >= 0.5:
+        return False
+    if is_bright:
+        return True
+    # Dim shades could also number thin regions, so they must climb to a plateau.
+    lowest, highest = _local_extremes(values, 3)
+    climbing = (lowest < values) & (values < highest)
+    return bool(areas[-1] > areas[1:-1].max() and climbing[between].mean() > 0.5)
+
+
+def are_blends(colours: Array) -> bool:
+    """Whether these colours, (count, 3), all lie on the way from one to another."""
+    offsets = colours - colours.mean(axis=0)
+    way = np.linalg.svd(offsets, full_matrices=False).Vh[0]
+    return bool(np.abs(offsets - np.outer(offsets @ way, way)).max() <= MOST_OFF_BLEND)
 
 
 def harden(values: Array, path: AnyPath) -> Array:
@@ -49,6 +65,11 @@ def harden(values: Array, path: AnyPath) -> Array:
 
 
 def _local_range(values: Array, size: int) -> Array:
+    lowest, highest = _local_extremes(values, size)
+    return np.asarray(highest - lowest)
+
+
+def _local_extremes(values: Array, size: int) -> tuple[Array, Array]:
     from scipy.ndimage import maximum_filter, minimum_filter
 
-    return np.asarray(maximum_filter(values, size) - minimum_filter(values, size))
+    return minimum_filter(values, size), maximum_filter(values, size)

@@ -12,7 +12,8 @@ from layercast.core.files import AnyPath, read_file
 from layercast.core.limits import REGIONS
 from layercast.core.picture import Array
 from layercast.media.annotations import read_annotations
-from layercast.media.masks import check_fit, harden, has_soft_edges
+from layercast.media.colour import to_srgb
+from layercast.media.masks import are_blends, check_fit, harden, has_soft_edges
 from layercast.media.raster import Raster, read_raster
 
 log = logging.getLogger(__name__)
@@ -21,7 +22,7 @@ VOID = 255
 VOID_REACH = 5
 """Void also covers whole objects that were left unlabelled, which must not join their neighbours."""
 
-NEAR_BLACK = 32
+NEAR_BLACK, NEAR_WHITE = 32, 240
 COLOURS_NAMED = 8
 
 
@@ -37,6 +38,8 @@ def read_regions(
     if isinstance(image, str | PathLike):
         image_path = image
         image = read_raster(read_file(image), image).samples
+    if image is not None and np.ndim(image) not in (2, 3):
+        raise InputError(f"a picture has the shape (H, W) or (H, W, channels), not {np.shape(image)}")
     size = None if image is None else (np.shape(image)[0], np.shape(image)[1])
     if looks_like_json(data) or Path(path).suffix.lower() == ".json":
         labels: Array = read_annotations(data, path, size, image_path)
@@ -50,11 +53,11 @@ def read_regions(
 
 
 def labels_of(raster: Raster, path: AnyPath) -> Array:
-    samples = raster.samples
+    samples = to_srgb(raster.samples, None, path)
     grey = bool((samples == samples[..., :1]).all())
-    if raster.indices is not None and not (grey and _is_shading(samples[..., 0], raster.indices)):
+    if raster.indices is not None and not _is_shading(samples, raster.indices):
         return _from_palette(raster.indices, path)
-    if raster.alpha is not None and raster.alpha.min() < raster.alpha.max():
+    if raster.alpha is not None and raster.alpha.min() < raster.alpha.max() / 2:
         log.warning("%s: its opaque part is read as region 1", path)
         return np.asarray(raster.alpha > raster.alpha.max() / 2)
     if grey:
@@ -62,9 +65,16 @@ def labels_of(raster: Raster, path: AnyPath) -> Array:
     return _from_colours(samples, raster.lossy, path)
 
 
-def _is_shading(shades: Array, indices: Array) -> bool:
-    """Whether a palette of greys is only a way to store a grey picture."""
-    return np.array_equal(shades, indices) or has_soft_edges(shades)
+def _is_shading(samples: Array, indices: Array) -> bool:
+    """Whether a palette is only a way to store a mask's shades, so that its indices mean nothing."""
+    used, firsts = np.unique(indices, return_index=True)
+    colours = samples.reshape(-1, samples.shape[2])[firsts].astype(int)
+    if (colours == used[:, None]).all():
+        return True
+    if len(used) == 2:  # Programs that make up a palette often put white first.
+        return bool(colours[0].min() >= NEAR_WHITE and not colours[1].any())
+    widest = np.ptp(colours, axis=0).argmax()
+    return are_blends(colours) and has_soft_edges(samples[..., widest])
 
 
 def _from_palette(indices: Array, path: AnyPath) -> Array:
@@ -86,29 +96,32 @@ def _from_grey(values: Array, lossy: bool, path: AnyPath) -> Array:
     if lossy or has_soft_edges(values):
         return harden(values, path)
     marked = np.unique(values[values > 0])
-    if len(marked) and marked[0] >= _least_white(values, len(marked)):
+    if len(marked) and _are_white(marked):
         log.warning("%s: its bright part is read as region 1", path)
         return np.asarray(values > 0)
     return values
 
 
-def _least_white(values: Array, shades: int) -> int:
-    """The value from which shades on black are a mask's white, rather than the numbers of regions."""
-    if values.dtype == np.uint16:
-        return 65_535
-    return 128 if shades == 1 else 240
+def _are_white(shades: Array) -> bool:
+    """Whether these rising shades on black are a mask's white, rather than the numbers of regions."""
+    if shades.dtype == np.uint16:
+        return shades.tolist() in ([255], [65_535])
+    return bool(shades[0] >= (128 if len(shades) == 1 else NEAR_WHITE))
 
 
 def _from_wide_samples(values: Array, path: AnyPath) -> Array:
-    if values.min() >= 0 and values.max() < 2**31 and (values == np.rint(values)).all():
-        return values
-    if values.min() >= 0 and values.max() <= 1:
+    low, high = values.min(), values.max()
+    if low >= 0 and high < 2**31 and (values == np.rint(values)).all():
+        return values if high > 65_535 else _from_grey(values.astype(np.uint16), False, path)
+    if low >= 0 and high <= 1:
         return harden(np.rint(values * 255).astype(np.uint8), path)
     raise InputError(f"{path} is not a label image: labels are whole numbers from 0 up")
 
 
 def _from_colours(samples: Array, lossy: bool, path: AnyPath) -> Array:
-    colours = (samples[..., :3] >> 8 * (samples.itemsize - 1)).astype(np.int32)
+    if samples.dtype not in (np.uint8, np.uint16):
+        raise InputError(f"{path} is not a label image: its colours have neither 8 bits nor 16")
+    colours = (samples >> 8 * (samples.itemsize - 1)).astype(np.int32)
     codes = colours @ np.array([1 << 16, 1 << 8, 1], np.int32)
     background = _background(codes, colours)
     contrast = np.abs(colours - colours[background]).max(axis=2).astype(np.uint8)

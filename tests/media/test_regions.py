@@ -32,11 +32,13 @@ ONE_MASK = {
     "0/250": painted(250, 0),
     "0/248/250": np.where(ROWS % 2, painted(250, 0), painted(248, 0)),
     "16-bit": painted(65_535, 0, np.uint16),
+    "0/255 in 16 bits": painted(255, 0, np.uint16),
     "white RGB": painted([255] * 3, [0] * 3),
     "red on black": painted([128, 0, 0], [0, 0, 0]),
     "red on white": painted([255, 0, 0], [255] * 3),
     "alpha": painted([9, 9, 9, 255], [9, 9, 9, 0]),
     "opaque alpha": painted([255] * 4, [0, 0, 0, 255]),
+    "nearly opaque": np.dstack([painted([255] * 3, [0] * 3), np.uint8(255 - (ROWS == 0))]),
     "grey and alpha": painted([0, 255], [0, 0]),
 }
 
@@ -52,6 +54,36 @@ def test_every_spelling_of_a_mask_is_label_1(saved, kind):
 def test_a_mask_with_a_grey_palette_is_label_1(saved, white):
     ramp = np.repeat(np.arange(256), 3)
     assert np.array_equal(lc.read_regions(saved(painted(white, 0), palette=ramp)), MASK)
+
+
+def test_a_black_and_white_palette_with_white_first_is_not_read_inside_out(saved):
+    assert np.array_equal(lc.read_regions(saved(painted(0, 1), palette=[255] * 3 + [0] * 3)), MASK)
+    assert np.array_equal(lc.read_regions(saved(ONE_MASK["white RGB"], "mask.gif")), MASK)
+
+
+@pytest.mark.parametrize("dtype", [np.int32, np.float32])
+def test_a_mask_in_32_bits_is_label_1(saved, dtype):
+    assert np.array_equal(lc.read_regions(saved(painted(255, 0, dtype), "mask.tif")), MASK)
+
+
+def test_a_mask_in_black_ink_is_label_1(tmp_path):
+    Image.frombytes("CMYK", (128, 96), painted([0] * 4, [0, 0, 0, 255]).tobytes()).save(tmp_path / "mask.tif")
+    assert np.array_equal(lc.read_regions(tmp_path / "mask.tif"), MASK)
+
+
+@pytest.mark.parametrize(
+    ("peak", "dtype", "name"),
+    [
+        (100, np.uint8, "dim.png"),
+        (255, np.uint16, "deep.png"),
+        (64_250, np.uint16, "deep.png"),
+        (255, np.int32, "wide.tif"),
+        ([255, 0, 0], np.uint8, "red.gif"),
+    ],
+)
+def test_a_soft_mask_of_any_depth_or_palette_is_one_region(saved, peak, dtype, name):
+    soft = np.rint(np.multiply.outer(gaussian_filter(MASK * 1.0, 1), peak)).astype(dtype)
+    assert (lc.read_regions(saved(soft, name)) != MASK).mean() < 0.005
 
 
 @pytest.mark.parametrize("kind", ["0/255", "white RGB", "red on black", "red on white"])
@@ -79,8 +111,9 @@ def test_a_soft_mask_is_one_region(saved, blur, colour, caplog):
         (ROWS // 8 * 16 + COLUMNS // 8).astype(np.uint8),
         (ROWS * 128 + COLUMNS).astype(np.uint16),
         np.where(ROWS == 5, 1, np.where(COLUMNS == 9, 2, painted(255, 0))).astype(np.uint8),
+        np.where(MASK, 99, (ROWS % 4 == 1) * ROWS).astype(np.uint8),
     ],
-    ids=["one class", "16-bit", "superpixels", "a label a pixel", "thin lines"],
+    ids=["one class", "16-bit", "superpixels", "a label a pixel", "thin lines", "many thin lines"],
 )
 def test_a_label_image_keeps_its_values(saved, labels, caplog):
     assert np.array_equal(lc.read_regions(saved(labels)), labels)
