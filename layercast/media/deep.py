@@ -11,7 +11,11 @@ from layercast.core.errors import InputError
 from layercast.core.picture import Array
 
 WHITE = 65_535
+AV1_HIGH_DEPTH = 0x40
+JPEG2000_OPENING, JPEG2000_DEPTH_AT = b"\xff\x4f\xff\x51", 38
 OTHER_BYTE_ORDER = {"B": "L", "L": "B", "N": "B" if sys.byteorder == "little" else "L"}
+NATIVE_LAYOUTS = {"I;16BS": "I;16NS", "I;32BS": "I;32NS", "F;32BF": "F;32NF"}
+"""libtiff swaps the bytes of a compressed big-endian file, and Pillow would swap these again."""
 
 
 def stored_mode(image: ImageFile.ImageFile) -> str:
@@ -21,19 +25,34 @@ def stored_mode(image: ImageFile.ImageFile) -> str:
 
 
 def deep_samples(image: ImageFile.ImageFile, data: bytes) -> Array | None:
-    """uint16 samples of an image just opened from `data`; None if Pillow's own reading loses nothing."""
+    """The samples of an image just opened from `data`; None if Pillow's own reading loses nothing."""
     layout = stored_mode(image)
     if image.mode.startswith("I;16"):
         return _grey(image, layout)
+    if image.format == "JPEG2000" and _byte_after(JPEG2000_OPENING, JPEG2000_DEPTH_AT, data) % 128 >= 8:
+        raise InputError(
+            "Pillow turns white to black in colour JPEG 2000 of over 8 bits: save it as PNG or TIFF"
+        )
     if image.format == "PPM" and image.mode == "RGB":
         return _portable_pixmap(image, data)
     if layout == "LA;16B":
         return _load_as(image, "RGBA").view(">u2").astype(np.uint16)
     if _has_deep_planes(image):
-        return _tiff_planes(data)
+        return _tiff_planes(data)[..., : len(image.getbands())]
+    if layout in NATIVE_LAYOUTS and image.tile[0].codec_name == "libtiff":
+        return _load_as(image, NATIVE_LAYOUTS[layout])
     if re.fullmatch(r"(RGB[AXa]?|CMYK);16[BLN]", layout):
         return _two_passes(image, data, layout)
     return None
+
+
+def is_cut_to_8_bits(image: Image.Image, data: bytes) -> bool:
+    """There is no way to get an AVIF's deeper samples from Pillow."""
+    return image.format == "AVIF" and bool(_byte_after(b"av1C", 2, data) & AV1_HIGH_DEPTH)
+
+
+def _byte_after(mark: bytes, offset: int, data: bytes) -> int:
+    return int.from_bytes(data.partition(mark)[2][offset : offset + 1])
 
 
 def _grey(image: Image.Image, layout: str) -> Array:

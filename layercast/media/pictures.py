@@ -29,9 +29,13 @@ def decode_image(data: bytes, name: AnyPath) -> Array:
         log.warning("%s: turned upright, as its EXIF orientation asks", name)
     if raster.gamma and not raster.profile and abs(raster.gamma - USUAL_GAMMA) > 0.01:
         log.warning("%s: its gamma of %g is not applied, though a browser would apply it", name, raster.gamma)
-    pixels = to_srgb(_whole_samples(raster.samples, name), raster.profile, name)
+    if raster.cut_to_8_bits:
+        log.warning("%s: only 8 bits of each sample are read; PNG and TIFF keep 16", name)
     if raster.alpha is not None:
-        return np.dstack([np.broadcast_to(pixels, (*raster.alpha.shape, 3)), raster.alpha])
+        whole = _whole_samples(np.dstack([raster.samples, raster.alpha]), name)
+        colours = to_srgb(whole[..., :-1], raster.profile, name)
+        return np.dstack([np.broadcast_to(colours, (*raster.alpha.shape, 3)), whole[..., -1]])
+    pixels = to_srgb(_whole_samples(raster.samples, name), raster.profile, name)
     return np.array(pixels[..., 0] if pixels.shape[2] == 1 else pixels, order="C")
 
 

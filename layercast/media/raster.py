@@ -13,7 +13,8 @@ from layercast.core.errors import Error, InputError
 from layercast.core.files import AnyPath, cause
 from layercast.core.limits import check_picture_size
 from layercast.core.picture import Array
-from layercast.media.deep import deep_samples, stored_mode
+from layercast.media import tiff
+from layercast.media.deep import deep_samples, is_cut_to_8_bits, stored_mode
 
 # Pillow knows more, but some of the others start outside programs.
 FORMATS = ("PNG", "JPEG", "TIFF", "WEBP", "BMP", "GIF", "PPM", "AVIF", "JPEG2000", "QOI", "TGA")
@@ -46,29 +47,49 @@ class Raster:
     gamma: float | None = None
     """A PNG's, unless it is also marked as sRGB."""
 
+    cut_to_8_bits: bool = False
+
 
 def read_raster(data: bytes, name: AnyPath) -> Raster:
     """The format is told by the contents; `name` is for messages."""
-    with _reading(name), Image.open(io.BytesIO(data), formats=_installed_formats()) as image:
-        check_picture_size(image.height, image.width)
-        frames = 1 if image.format == "MPO" else getattr(image, "n_frames", 1)
-        turned = image.format == "TIFF" and _orientation(image) in TURNS
-        key = _transparent_colour(image)
-        samples = deep_samples(image, data)
-        if samples is None:
-            samples = _samples(image)
-        orientation = _orientation(image)  # Only now: Pillow turns a TIFF as it loads, and drops the tag.
-        samples, alpha = _split_alpha(_upright(np.atleast_3d(samples), orientation), image.mode, key)
-        return Raster(
-            samples=samples,
-            alpha=alpha,
-            indices=_upright(np.asarray(image), orientation) if image.mode == "P" else None,
-            profile=None if image.mode == "LAB" else image.info.get("icc_profile"),
-            lossy=_is_lossy(image, data),
-            turned=turned or orientation in TURNS,
-            frames=frames,
-            gamma=None if "srgb" in image.info else image.info.get("gamma"),
-        )
+    with _reading(name):
+        try:
+            image = Image.open(io.BytesIO(data), formats=_installed_formats())
+        except UnidentifiedImageError:
+            if data.startswith(tiff.OPENINGS):
+                return _from_tiff(tiff.read_tiff(data))
+            raise
+        with image:
+            return _from_pillow(image, data)
+
+
+def _from_pillow(image: ImageFile.ImageFile, data: bytes) -> Raster:
+    check_picture_size(image.height, image.width)
+    frames = 1 if image.format == "MPO" else getattr(image, "n_frames", 1)
+    turned = image.format == "TIFF" and _orientation(image) in TURNS
+    key = _transparent_colour(image)
+    samples = deep_samples(image, data)
+    if samples is None:
+        samples = _samples(image)
+    orientation = _orientation(image)  # Only now: Pillow turns a TIFF as it loads, and drops the tag.
+    samples, alpha = _split_alpha(_upright(np.atleast_3d(samples), orientation), image.mode, key)
+    return Raster(
+        samples=samples,
+        alpha=alpha,
+        indices=_upright(np.asarray(image), orientation) if image.mode == "P" else None,
+        profile=None if image.mode == "LAB" else image.info.get("icc_profile"),
+        lossy=_is_lossy(image, data),
+        turned=turned or orientation in TURNS,
+        frames=frames,
+        gamma=None if "srgb" in image.info else image.info.get("gamma"),
+        cut_to_8_bits=is_cut_to_8_bits(image, data),
+    )
+
+
+def _from_tiff(page: tiff.TiffPage) -> Raster:
+    samples, alpha = _split_alpha(_upright(page.samples, page.orientation), mode="", key=None)
+    turned = page.orientation in TURNS
+    return Raster(samples, alpha, None, page.profile, lossy=False, turned=turned, frames=page.frames)
 
 
 @contextmanager

@@ -1,3 +1,5 @@
+from base64 import b64decode
+
 import numpy as np
 import png
 import pytest
@@ -105,6 +107,61 @@ def test_tiff_keeps_16_bits(tmp_path, layout, byteorder, compression):
         tmp_path / "deep.tif", stored, compression=compression, **{"byteorder": byteorder} | settings
     )
     assert_reads_as(tmp_path / "deep.tif", expected)
+
+
+@pytest.mark.parametrize("byteorder", "<>")
+@pytest.mark.parametrize("compression", [None, "zlib"])
+@pytest.mark.parametrize(
+    ("dtype", "channels"),
+    [("f4", 1), ("f8", 1), ("f4", 3), ("f8", 4), ("u2", 2), ("i2", 1), ("i4", 1), ("i8", 1)],
+)
+def test_tiff_as_scientific_programs_save_it(tmp_path, dtype, channels, compression, byteorder):
+    samples = noise(9, 7, channels, dtype=np.uint16) // 2
+    stored = (samples / 65_535 if dtype[0] == "f" else samples).astype(dtype).squeeze()
+    colours = {"photometric": "rgb" if channels > 2 else "minisblack"}
+    alpha = {"extrasamples": ["unassalpha"]} if channels % 2 == 0 else {}
+    tifffile.imwrite(
+        tmp_path / "wide.tif", stored, byteorder=byteorder, compression=compression, **colours | alpha
+    )
+    assert_reads_as(tmp_path / "wide.tif", samples[..., [0, 0, 0, 1]] if channels == 2 else samples.squeeze())
+
+
+def test_a_fourth_plane_that_is_no_alpha_hides_nothing(tmp_path):
+    planes = noise(4, 9, 7, dtype=np.uint16)
+    settings = {"photometric": "rgb", "planarconfig": "separate", "extrasamples": ["unspecified"]}
+    tifffile.imwrite(tmp_path / "infrared.tif", planes, **settings)
+    assert_reads_as(tmp_path / "infrared.tif", np.dstack(planes[:3]))
+
+
+def test_a_tiff_of_many_bands_is_refused(tmp_path):
+    bands = noise(9, 7, 5, dtype=np.uint16)
+    tifffile.imwrite(tmp_path / "bands.tif", bands, photometric="minisblack", planarconfig="contig")
+    with pytest.raises(lc.InputError, match="neither grey nor RGB"):
+        lc.read_image(tmp_path / "bands.tif")
+
+
+def test_deep_colour_in_jpeg_2000_is_refused(tmp_path):
+    Image.fromarray(pixels := noise(9, 7, 3)).save(path := tmp_path / "deep.j2k")
+    assert_reads_as(path, pixels)
+    path.write_bytes(path.read_bytes().replace(bytes([7, 1, 1] * 3), bytes([15, 1, 1] * 3)))
+    with pytest.raises(lc.InputError, match="over 8 bits"):
+        lc.read_image(path)
+
+
+GREY_AVIF_OF_10_BITS = """
+AAAAIGZ0eXBhdmlmAAAAAGF2aWZtaWYxbWlhZk1BMUIAAAD5bWV0YQAAAAAAAAAvaGRscgAAAAAAAAAAcGljdAAAAAAAAAAAAAAAAFBpY3R1
+cmVIYW5kbGVyAAAAAA5waXRtAAAAAAABAAAAHmlsb2MAAAAARAAAAQABAAAAAQAAASEAAAAeAAAAKGlpbmYAAAAAAAEAAAAaaW5mZQIAAAAA
+AQAAYXYwMUNvbG9yAAAAAGppcHJwAAAAS2lwY28AAAAUaXNwZQAAAAAAAABAAAAAQAAAABBwaXhpAAAAAAMKCgoAAAAMYXYxQ4EATAAAAAAT
+Y29scm5jbHgAAgACAAIAAAAAF2lwbWEAAAAAAAAAAQABBAECgwQAAAAmbWRhdAoLAgAABVV//Gr5wEAyDxAAugILLFFBAAAIAJXXuA==
+"""
+
+
+def test_an_avif_that_loses_depth_says_so(tmp_path, caplog):
+    Image.new("RGB", (64, 64), (99, 99, 99)).save(path := tmp_path / "grey.avif")
+    shallow = lc.read_image(path)
+    path.write_bytes(b64decode(GREY_AVIF_OF_10_BITS))
+    np.testing.assert_allclose(lc.read_image(path), shallow, atol=2)
+    assert ["only 8 bits" in message for message in caplog.messages] == [True]
 
 
 def test_premultiplied_colours_are_restored(tmp_path):
