@@ -1,6 +1,7 @@
 import base64
 import io
 import json
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -220,3 +221,20 @@ def test_the_command_takes_names_beside_a_box(read, small_photo):
     line = "encode b.png -o b.lyc --size 500 --regions drawn.json --box 30,30,5,5 --priority"
     assert main([*line.split(), "traffic light=16,2=4"]) == 0
     assert Path("b.lyc").read_bytes() == lc.encode(photo, 500, regions=labels, priority={1: 16, 2: 4})
+
+
+@pytest.mark.parametrize("kind", ["LabelMe", "COCO"])
+def test_many_large_shapes_take_little_memory(read, kind):
+    side, count = 300, 100
+    if kind == "LabelMe":
+        shapes = (box("sheet", at, 0, side, side) for at in range(count))
+        document = labelme(*shapes) | {"imageHeight": side, "imageWidth": side}
+    else:
+        document = coco(*({"bbox": [at, 0, side - at, side]} for at in range(count)))
+        document["images"][0] |= {"height": side, "width": side}
+    tracemalloc.start()
+    labels = read(document, None)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert np.array_equal(labels[-1], np.minimum(np.arange(side) + 1, count))
+    assert peak < count * side**2

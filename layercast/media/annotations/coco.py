@@ -15,8 +15,9 @@ from layercast.media.annotations.drawing import (
     Size,
     as_name,
     as_points,
-    inside_polygon,
     leaves,
+    polygon_runs,
+    runs_of,
     stated_size,
 )
 
@@ -64,27 +65,24 @@ def _shapes(document: dict[str, Any], picture_id: str, size: Size) -> Iterator[S
         if "segments_info" in entry:
             raise InputError(f"it keeps its panoptic regions in {entry.get('file_name')}: give that file")
         category = str(entry["category_id"])
-        mask, is_clipped = _mask(entry, size)
-        shapes.append(Shape(names.get(category, f"category {category}"), np.flatnonzero(mask), is_clipped))
-    yield from sorted(shapes, key=lambda shape: -len(shape.pixels))
+        shapes.append(_shape(names.get(category, f"category {category}"), entry, size))
+    yield from sorted(shapes, key=lambda shape: -np.diff(shape.runs[:, 1:]).sum())
 
 
-def _mask(entry: dict[str, Any], size: Size) -> tuple[Array, bool]:
+def _shape(name: str, entry: dict[str, Any], size: Size) -> Shape:
     outline = entry.get("segmentation")
     if isinstance(outline, dict):
-        return _from_runs(outline, size), False
+        return Shape(name, runs_of(_from_run_lengths(outline, size)))
     if not outline or not any(outline):
         (left, top), extent = as_points(entry["bbox"])
         right, bottom = extent + (left, top)  # noqa: RUF005
         outline = [[left, top, right, top, right, bottom, left, bottom]]
     parts = [as_points(part) for part in (outline if isinstance(outline[0], list) else [outline])]
-    mask = np.zeros(size, bool)
-    for part in parts:
-        mask |= inside_polygon(part, size)
-    return mask, any(leaves(part, size) for part in parts)
+    runs = np.concatenate([polygon_runs(part, size) for part in parts])
+    return Shape(name, runs, any(leaves(part, size) for part in parts))
 
 
-def _from_runs(runs: dict[str, Any], size: Size) -> Array:
+def _from_run_lengths(runs: dict[str, Any], size: Size) -> Array:
     """Outside and inside by turns, down each column."""
     counts = _counts_in(runs["counts"]) if isinstance(runs["counts"], str) else list(map(int, runs["counts"]))
     if (stated := stated_size(*runs["size"])) != size:

@@ -15,8 +15,8 @@ Size = tuple[int, int]
 
 class Shape(NamedTuple):
     name: str
-    pixels: Array
-    """Their places in the flattened picture."""
+    runs: Array
+    """(N, 3): a row, and the first and end column. Thousands of shapes fit in memory, however large."""
 
     is_clipped: bool = False
     group: str | None = None
@@ -53,12 +53,21 @@ def leaves(points: Array, size: Size) -> bool:
     return bool(((points < -1) | (points > np.add(size[::-1], 1))).any())
 
 
-def inside_polygon(corners: Array, size: Size) -> Array:
-    """A mask of the pixels whose centres lie inside, where the first pixel covers 0 to 1 each way."""
-    height, width = size
-    crossings = np.zeros((height, width + 1), np.uint8)
+def runs_of(mask: Array, top: int = 0, left: int = 0) -> Array:
+    """For a mask whose first pixel lies at this row and column of the picture."""
+    edges = np.diff(mask, axis=1, prepend=False, append=False)
+    rows, columns = np.divmod(np.flatnonzero(edges), edges.shape[1])
+    return np.column_stack([top + rows[::2], left + columns[::2], left + columns[1::2]])
+
+
+def polygon_runs(corners: Array, size: Size) -> Array:
+    """The pixels whose centres lie inside, where the first pixel covers 0 to 1 each way."""
+    within = corners.clip(0, size[::-1])
+    left, top = origin = np.floor(within.min(axis=0, initial=max(size))).astype(int)
+    width, height = np.ceil(within.max(axis=0, initial=0) - origin).clip(0).astype(int)
+    corners, crossings = corners - origin, np.zeros((height, width + 1), np.uint8)
     for (x, y), (next_x, next_y) in zip(corners, np.roll(corners, -1, axis=0), strict=True):
         rows = np.arange(*np.ceil(np.sort([y, next_y]) - 0.5).clip(0, height).astype(int))
         columns = x + (rows + 0.5 - y) * (next_x - x) / (next_y - y or 1)
         crossings[rows, np.ceil(columns - 0.5).clip(0, width).astype(int)] ^= 1
-    return np.bitwise_xor.accumulate(crossings, axis=1)[:, :-1].astype(bool)
+    return runs_of(np.bitwise_xor.accumulate(crossings, axis=1)[:, :-1].astype(bool), top, left)

@@ -9,7 +9,16 @@ from PIL import Image, ImageDraw
 
 from layercast.core.errors import unknown_name
 from layercast.core.picture import Array
-from layercast.media.annotations.drawing import Drawing, Shape, Size, as_name, as_points, leaves, stated_size
+from layercast.media.annotations.drawing import (
+    Drawing,
+    Shape,
+    Size,
+    as_name,
+    as_points,
+    leaves,
+    runs_of,
+    stated_size,
+)
 from layercast.media.raster import read_raster
 
 LINE_WIDTH = 10
@@ -39,22 +48,15 @@ def labelme_drawing(document: dict[str, Any], picture_size: Size | None) -> Draw
 
 
 def _shape(entry: dict[str, Any], size: Size) -> Shape:
-    kind, points, group = (
-        entry.get("shape_type") or "polygon",
-        as_points(entry["points"]),
-        entry.get("group_id"),
-    )
+    kind, points = entry.get("shape_type") or "polygon", as_points(entry["points"])
     if kind not in LEAST_POINTS:
         raise unknown_name("kind of shape", kind, LEAST_POINTS)
     canvas = Image.new("1", size[::-1])
     if len(points) >= LEAST_POINTS[kind]:
         _draw(ImageDraw.Draw(canvas), kind, points, entry)
-    return Shape(
-        as_name(entry["label"]),
-        np.flatnonzero(canvas),
-        leaves(points, size),
-        None if group is None else str(group),
-    )
+    left, top, _, _ = drawn = canvas.getbbox() or (0, 0, 1, 1)
+    runs, group = runs_of(np.asarray(canvas.crop(drawn)) > 0, top, left), entry.get("group_id")
+    return Shape(as_name(entry["label"]), runs, leaves(points, size), None if group is None else str(group))
 
 
 def _draw(pen: ImageDraw.ImageDraw, kind: str, points: Array, entry: dict[str, Any]) -> None:

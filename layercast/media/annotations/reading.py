@@ -44,7 +44,7 @@ def read_annotations(data: bytes, path: AnyPath, size: Size | None, picture: Any
         strokes = _numbered(drawing)
     if clipped := [shape.name for _, shape in strokes if shape.is_clipped]:
         log.warning("%s: clipped to the picture: %s", path, _listed(clipped))
-    if empty := [shape.name for _, shape in strokes if not len(shape.pixels)]:
+    if empty := [shape.name for _, shape in strokes if not len(shape.runs)]:
         log.warning("%s: left out, for covering no pixel: %s", path, _listed(empty))
     if ignored := [shape.name for label, shape in strokes if label == 0]:
         log.warning("%s: read as background: %s", path, _listed(ignored))
@@ -93,13 +93,16 @@ def _numbered(drawing: Drawing) -> list[_Stroke]:
 def _painted(strokes: list[_Stroke], size: Size) -> Array:
     """A region that later ones hide altogether was drawn for a reason, and is brought to the top."""
     labels = np.zeros(size, np.int32)
-    for label, shape in strokes:
-        labels.put(shape.pixels, label)
+    _paint(labels, strokes)
     seen = {0, *np.unique(labels).tolist()}
-    for label, shape in strokes:
-        if label not in seen:
-            labels.put(shape.pixels, label)
+    _paint(labels, [stroke for stroke in strokes if stroke.label not in seen])
     return labels
+
+
+def _paint(labels: Array, strokes: list[_Stroke]) -> None:
+    for label, shape in strokes:
+        for row, first, end in shape.runs.tolist():
+            labels[row, first:end] = label
 
 
 def _legend(names: Mapping[int, str]) -> str:
