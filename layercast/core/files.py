@@ -3,14 +3,18 @@
 import os
 import secrets
 import shutil
+import stat
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from layercast.core.errors import InputError
 
 AnyPath = str | os.PathLike[str]
+
+REPLACING_PAUSES = (0.01, 0.03, 0.1, 0.3, 0.6)
 
 
 def cause(error: Exception) -> str:
@@ -20,11 +24,7 @@ def cause(error: Exception) -> str:
 
 
 def read_file(path: AnyPath) -> bytes:
-    try:
-        data = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {cause(error)}") from error
-    if not data:
+    if not (data := read_opening(path, -1)):
         raise InputError(f"{path} is empty")
     return data
 
@@ -33,18 +33,25 @@ def read_opening(path: AnyPath, size: int) -> bytes:
     try:
         with Path(path).open("rb") as file:
             return file.read(size)
-    except OSError as error:
+    except (OSError, TypeError, ValueError) as error:
         raise InputError(f"cannot read {path}: {cause(error)}") from error
+
+
+def _mode_of(path: AnyPath) -> int:
+    """A file's kind, or 0 if there is none to be seen. `Path.is_dir` and the like raise on a barred path."""
+    with suppress(OSError, ValueError):
+        return Path(path).stat().st_mode
+    return 0
 
 
 def names_folder(path: AnyPath) -> bool:
     """Whether an output is meant as a folder, which need not be there yet."""
-    return Path(path).is_dir() or not Path(path).suffix or os.fspath(path).endswith(("/", os.sep))
+    return stat.S_ISDIR(_mode_of(path)) or not Path(path).suffix or os.fspath(path).endswith(("/", os.sep))
 
 
 def is_special(path: Path) -> bool:
     """Whether this is a pipe or a device, which is written in place and never replaced."""
-    return path.is_fifo() or path.is_char_device()
+    return stat.S_IFMT(_mode_of(path)) in (stat.S_IFIFO, stat.S_IFCHR)
 
 
 def check_writable(path: AnyPath) -> None:
@@ -52,10 +59,13 @@ def check_writable(path: AnyPath) -> None:
     target = Path(path)
     if str(target) == "-":
         raise InputError("cannot write -: name a file")
-    if target.is_dir():
-        raise InputError(f"cannot write {path}: it is a folder")
-    if not target.parent.is_dir():
-        raise InputError(f"cannot write {path}: there is no folder {target.parent}")
+    try:
+        if target.is_dir():
+            raise InputError(f"cannot write {path}: it is a folder")
+        if not target.parent.is_dir():
+            raise InputError(f"cannot write {path}: there is no folder {target.parent}")
+    except OSError as error:  # Such as a name that is too long, or a folder that is barred.
+        raise InputError(f"cannot write {path}: {cause(error)}") from error
     if not os.access(target if target.exists() else target.parent, os.W_OK):
         raise InputError(f"cannot write {path}: permission denied")
 
@@ -78,9 +88,19 @@ def replacing(path: AnyPath) -> Iterator[BinaryIO]:
             yield file
         if target.exists():
             shutil.copymode(target, draft)
-        draft.replace(target)
+        _replace(draft, target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _replace(draft: Path, target: Path) -> None:
+    """Windows refuses for as long as a viewer or a virus scanner has either file open."""
+    for pause in REPLACING_PAUSES:
+        with suppress(PermissionError):
+            draft.replace(target)
+            return
+        time.sleep(pause)
+    draft.replace(target)
 
 
 @contextmanager

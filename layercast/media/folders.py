@@ -6,6 +6,7 @@ from pathlib import Path
 from PIL import Image
 
 from layercast.core.errors import InputError
+from layercast.core.files import cause
 from layercast.media.raster import FORMATS
 
 
@@ -19,8 +20,10 @@ def find_pictures(paths: Iterable[Path]) -> list[Path]:
     """The paths, with each folder replaced by its pictures in order of name."""
     found = []
     for path in paths:
-        if not path.exists():
-            raise InputError(f"cannot read {path}: no such file or directory")
+        try:
+            path.stat()
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {cause(error)}") from error
         if not path.is_dir():
             found.append(path)
         elif inside := pictures_in(path):

@@ -1,5 +1,6 @@
 import os
 import stat
+from pathlib import Path
 
 import pytest
 
@@ -36,7 +37,29 @@ def test_a_named_pipe_is_written_in_place(tmp_path):
     os.close(reader)
 
 
-@pytest.mark.parametrize(("name", "message"), [(".", "it is a folder"), ("gone/out", "there is no folder")])
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [(".", "it is a folder"), ("gone/out", "there is no folder"), ("long" * 99, "too long")],
+)
 def test_a_hopeless_path_is_named(tmp_path, name, message):
     with pytest.raises(lc.InputError, match=message):
         write_file(tmp_path / name, b"data")
+
+
+@pytest.mark.parametrize("path", [None, "a\0b", "long" * 99])
+def test_what_can_name_no_file_is_refused(path):
+    with pytest.raises(lc.InputError, match="cannot read"):
+        lc.read_image(path)
+
+
+def test_a_write_outwaits_a_viewer_that_holds_the_file_as_on_windows(tmp_path, monkeypatch):
+    refusals, replace = [PermissionError()] * 2, Path.replace
+
+    def once_let_go(draft, target):
+        if refusals:
+            raise refusals.pop()
+        replace(draft, target)
+
+    monkeypatch.setattr(Path, "replace", once_let_go)
+    write_file(tmp_path / "shown", b"new")
+    assert ((tmp_path / "shown").read_bytes(), refusals) == (b"new", [])
