@@ -9,7 +9,7 @@ import numpy as np
 from layercast.core.channel import Frame, SoftFrame, harden
 from layercast.core.modes import named_mode
 from layercast.protection.inner import STRENGTHS, Bare, ByteCode, InnerCode, RadioCode
-from layercast.protection.packet import Packet, Reason, read_packet
+from layercast.protection.packet import MAX_PACKET_SIZE, Packet, Reason, read_packet
 
 FRAMES_REMEMBERED = 512
 """A simulation, or a sender in a loop, shows the same frames again and again."""
@@ -33,6 +33,8 @@ class Unwrapper:
         if (checked := _checked(frame)) is None:
             return Reason.NOT_A_FRAME
         data = harden(checked)
+        if len(data) > MAX_PACKET_SIZE:  # Before the cache, which would keep hundreds of them.
+            return Reason.SIZE
         is_soft = isinstance(checked, SoftFrame)
         if (is_soft or named_mode(data)) and (found := _from_radio(checked, data)):
             return found

@@ -114,6 +114,17 @@ def test_noise_and_heavy_damage_never_get_in(send, expect):
     assert (collector.counts.received, collector.counts.rejected) == (9, len(junk))
 
 
+def test_large_foreign_messages_are_not_kept():
+    collector, size = Collector(Transmission), 100_000
+    tracemalloc.start()
+    for number in range(50):
+        collector.feed(bytes([number]) * size)
+    kept, _ = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert kept < size
+    assert collector.counts.reasons == {"impossible size": 50}
+
+
 def test_a_senseless_manifest_is_counted(send):
     sent = send("none")
     first = rewritten(sent.packets[0], payload=b"\x00\x39\x00\x00\x00\x20\x0f\xff\xff\xff".ljust(57))

@@ -52,7 +52,7 @@ def lifted_graph(data_bits: int, sent_bits: int) -> Graph:
 
 @cache
 def _base_graph() -> Array:
-    lines = files(__package__).joinpath("graph.csv").read_text().splitlines()
+    lines = files(__package__).joinpath("graph.csv").read_text("ascii").splitlines()
     listed = np.loadtxt(lines, np.int64, delimiter=",", skiprows=1)
     rows = np.arange(CORE_ROWS, listed[-1, 0] + 1)
     own_parity = np.pad(np.column_stack((rows, DATA_COLUMNS + rows)), ((0, 0), (0, len(FAMILIES))))

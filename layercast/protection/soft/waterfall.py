@@ -46,5 +46,5 @@ def _points(mode: Mode, packet_size: int) -> Array:
 
 @cache
 def _table() -> dict[tuple[str, str], Array]:
-    _, *rows = csv.reader(files(__package__).joinpath("waterfalls.csv").read_text().splitlines())
+    _, *rows = csv.reader(files(__package__).joinpath("waterfalls.csv").read_text("ascii").splitlines())
     return {(name, fading): np.array(snrs, float).reshape(len(SIZES), -1) for name, fading, *snrs in rows}
