@@ -4,6 +4,8 @@ import socket
 import struct
 from dataclasses import dataclass
 from ipaddress import ip_address
+from sys import platform
+from typing import Any
 
 import trio
 
@@ -35,15 +37,17 @@ class Group:
                 f"there is no interface {self.interface!r}: choose from {known}"
             ) from None
 
-    def join(self, endpoint: socket.socket) -> None:
-        endpoint.setsockopt(
-            socket.SOL_SOCKET, socket.SO_REUSEADDR, 1
-        )  # Receivers on one host share the port.
+    def listen(self, endpoint: socket.socket, address: Any) -> None:
+        # Receivers on one host share the port.
+        endpoint.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         if endpoint.family == socket.AF_INET6:
             request = ip_address(self.host).packed + struct.pack("I", self.index)
             endpoint.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_JOIN_GROUP, request)
         else:
-            endpoint.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, self._ipv4_request())
+            request = ip_address(self.host).packed + self._ipv4_interface()
+            endpoint.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, request)
+        # Windows binds to no group's address, and gives a socket only the groups that it has joined.
+        endpoint.bind(("", address[1]) if platform == "win32" else address)
 
     def aim(self, endpoint: trio.socket.SocketType) -> None:
         if endpoint.family == socket.AF_INET6:
@@ -53,8 +57,9 @@ class Group:
         else:
             endpoint.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, self.hops)
             if self.index:
-                endpoint.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, self._ipv4_request())
+                request = bytes(4 if platform == "linux" else 0) + self._ipv4_interface()
+                endpoint.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, request)
 
-    def _ipv4_request(self) -> bytes:
-        """A `struct ip_mreqn`: the group, any local address, and the interface."""
-        return struct.pack("4s4xi", ip_address(self.host).packed, self.index)
+    def _ipv4_interface(self) -> bytes:
+        """Linux takes the end of a `struct ip_mreqn`. macOS and Windows take an index as 0.0.0.INDEX."""
+        return struct.pack("4xi" if platform == "linux" else "!I", self.index)

@@ -52,11 +52,12 @@ class UdpLink:
             with suppress(OSError):  # Some systems refuse a large buffer where others trim it.
                 endpoint.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, RECEIVE_BUFFER)
             with failing_as(UnusableLinkError, action):
-                if self._group is not None:
-                    self._group.join(endpoint)
-                endpoint.bind(address)
+                if self._group is None:
+                    endpoint.bind(address)
+                else:
+                    self._group.listen(endpoint, address)
             endpoint.setblocking(False)
-            host = self._host if "%" in self._host else endpoint.getsockname()[0]  # That leaves out a zone.
+            host = self._host if "%" in self._host else address[0]  # That leaves out a zone.
             options = "".join(self._name.partition("?")[1:])
             yield _UdpInlet(f"udp://{host_and_port(host, endpoint.getsockname()[1])}{options}", endpoint)
 
@@ -68,6 +69,9 @@ class UdpLink:
             )
         endpoint, address = await self._open(f"send to {self._name}")
         with trio.socket.from_stdlib_socket(endpoint) as sending:
+            # On macOS no datagram may be larger than this buffer, which starts at 9,216 bytes.
+            if sending.getsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF) < LARGEST_DATAGRAM:
+                sending.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, LARGEST_DATAGRAM)
             if self._group is not None:
                 with failing_as(UnusableLinkError, f"send to {self._name}"):
                     self._group.aim(sending)

@@ -33,7 +33,8 @@ class Settings:
     def parse(cls, name: str) -> Self:
         if without_password(name) != name:
             raise UnusableLinkError(
-                f"others can read a command line: put the password in {PASSWORD_VARIABLE}, not in the link"
+                f"others can read a command line: put the password in {PASSWORD_VARIABLE}, not in the link "
+                "(an @ in a topic is %40)"
             )
         address, secure = Address(name, FORM, ["qos", *TLS_OPTIONS]), name.lower().startswith("mqtts:")
         user, host, port, topic = address.parts(TLS_PORT if secure else PLAIN_PORT)
