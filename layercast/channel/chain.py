@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from itertools import count, product
+from itertools import count, product, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from layercast.channel.stage import Passage, Stage
 from layercast.core.channel import Arrival, BitErrors, Condition, Frame
 
+NEARLY_ALL = 0.999
 RANGE_STEPS = 31
 LATTICE_STRIDE = 12
 """Its powers modulo RANGE_STEPS spread the steps of several ranges evenly over their square or cube."""
@@ -47,6 +48,8 @@ class Recipe:
     def check(self) -> None:
         for corner in product((0.0, 1.0), repeat=self.ranges):
             self.make(iter(corner))
+        if self.ranges:  # A rate of 1 suits runs of any length, though one just below it does not.
+            self.make(repeat(NEARLY_ALL))
 
 
 @dataclass(frozen=True, eq=False)

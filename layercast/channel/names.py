@@ -17,7 +17,7 @@ from layercast.channel.trace import Trace
 from layercast.channel.trace_file import read_trace
 from layercast.core.channel import ChannelModel
 from layercast.core.errors import InputError, unknown_name
-from layercast.core.plugins import REFERENCE, check_role, load_plugin
+from layercast.core.plugins import REFERENCE, check_role, load_plugin, plays, plugin_name
 
 STAGES: dict[str, Any] = {
     "clean": Clean,
@@ -42,8 +42,12 @@ UNITS = {"snr": "db", "ebn0": "db", "ms": "ms", "jitter": "ms"}
 _JOINT = re.compile(r"\+(?=\s*[A-Za-z][\w-]*\s*(?:[:=+]|$)|\s*[\w.~/\\-]+:[A-Za-z_])")
 
 
-def parse_channel(name: str) -> ChannelModel:
-    """The model that a name stands for. docs/channels.md lists the stages and their keys."""
+def parse_channel(name: str | ChannelModel) -> ChannelModel:
+    """The model that a name, or a plug-in's class or instance, stands for. docs/channels.md lists names."""
+    if isinstance(name, Chain):
+        return name
+    if plays(name, "channel"):
+        return Chain(plugin_name(name), (Recipe(partial(PluggedStage.make, name), {}),))
     if not isinstance(name, str):
         raise InputError(f"a channel is a name such as 'loss:0.1', not {name!r}")
     recipes = [_parse_stage(text.strip()) for text in _JOINT.split(name)]

@@ -29,7 +29,10 @@ class PluggedStage(Stage):
             raise InputError(f"{plugin_name(plugin)} cannot be made: {error}") from error
 
     def conditions(self) -> tuple[Condition, ...]:
-        return tuple(self.model.conditions())
+        conditions = tuple(self.model.conditions() or ())
+        if not conditions or not all(isinstance(each, Condition) for each in conditions):
+            raise InputError(f"the conditions of {plugin_name(self.model)} must be one Condition or more")
+        return conditions
 
     def start(self, rng: np.random.Generator) -> Passage:
         run = self.model.start(rng)

@@ -27,7 +27,14 @@ class _Row(NamedTuple):
 
 def read_trace(name: str) -> Array:
     """One flag a packet, true where it was lost."""
-    rows = _rows(_read_text(name))
+    text = _read_text(name)
+    # A long recording is most often bare digits, for which the rules of tables would be slow.
+    is_bare = re.fullmatch(r"[\r\n]*[01][01\r\n]*", text)
+    digits = text.replace("\r", "").replace("\n", "") if is_bare else _digits_of_table(_rows(text))
+    return np.asarray(np.frombuffer(digits.encode(), np.uint8) == ord("1"))
+
+
+def _digits_of_table(rows: list[_Row]) -> str:
     first = next((index for index, row in enumerate(rows) if _is_data(row, len(rows[-1].cells))), len(rows))
     headings, rows = rows[first - 1].cells if first else [], rows[first:]
     if not rows:
@@ -36,8 +43,7 @@ def read_trace(name: str) -> Array:
     for line, cells in rows:
         if (wrong := next((cell for cell in cells if not _FLAGS.fullmatch(cell)), None)) is not None:
             raise InputError(f"line {line} has {wrong[:20]!r} where 0 (received) or 1 (lost) belongs")
-    digits = "".join(_digits(cell) for row in rows for cell in row.cells)
-    return np.asarray(np.frombuffer(digits.encode(), np.uint8) == ord("1"))
+    return "".join(_digits(cell) for row in rows for cell in row.cells)
 
 
 def _read_text(name: str) -> str:

@@ -8,6 +8,8 @@ from functools import partial
 
 from layercast.core.errors import BudgetError, InputError, unknown_name
 
+LONGEST_DURATION = 1e12
+
 _SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
     **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60.0),
@@ -51,13 +53,13 @@ def parse_duration(duration: str | float) -> float:
     seconds = math.nan
     try:
         seconds = float(duration)
-    except ValueError:
+    except (TypeError, ValueError):
         text = str(duration).strip().lower()
         if not _AMOUNT.sub("", text):
             seconds = sum(
                 float(number) * _SECONDS.get(unit, math.nan) for number, unit in _AMOUNT.findall(text)
             )
-    if not 0 < seconds < math.inf:
+    if not 0 < seconds < LONGEST_DURATION:
         raise InputError(f"{duration!r} is not a time above zero, such as 60s, 500ms, 2min or 1h30m")
     return seconds
 

@@ -56,10 +56,7 @@ class SendOptions:
         return any(getattr(self, name) is not None for name in BUDGETS)
 
     def conditions(self) -> tuple[Condition, ...]:
-        model = parse_channel(self.expect) if isinstance(self.expect, str) else self.expect
-        if not hasattr(model, "conditions"):
-            raise InputError(f"expect must name a channel, such as 'loss:0.1', not {self.expect!r}")
-        return model.conditions()
+        return parse_channel(self.expect).conditions()
 
     def budget(self, pixels: int, conditions: Sequence[Condition], default_size: int) -> Budget:
         """In packets or, for a bandwidth ratio on a radio, in symbols."""
@@ -96,11 +93,10 @@ class SendOptions:
 
 def _parse_ratio(ratio: str | float | Fraction) -> Fraction:
     try:
+        above, slash, below = str(ratio).partition("/")
         # The nearest simple fraction, so that 1 / 12 as a float loses no symbol.
-        value = (Fraction(ratio) if isinstance(ratio, str) else Fraction(float(ratio))).limit_denominator(
-            10**9
-        )
-    except (ValueError, TypeError, ArithmeticError):
+        value = Fraction(float(above) / float(below if slash else 1)).limit_denominator(10**9)
+    except (ValueError, ArithmeticError):
         value = Fraction(0)
     if value <= 0:
         raise InputError(f"bandwidth_ratio must be above zero, such as 0.05 or 1/16, not {ratio!r}")

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from layercast.channel import parse_channel
+from layercast.core.errors import InputError
 
 
 def planned_loss(name):
@@ -57,3 +58,8 @@ def test_a_range_is_drawn_once_for_each_transmission(losses, assert_mean):
     rates = np.array([losses("loss:0..0.5", 400, seed).mean() for seed in range(500)])
     assert_mean(rates, 0.25)
     assert_mean((rates - 0.25) ** 2, 0.5**2 / 12 + (0.25 - 0.5**2 / 3) / 400)
+
+
+def test_a_range_is_refused_at_once_if_its_ends_work_but_not_all_between():
+    with pytest.raises(InputError, match="needs a length of at least"):
+        parse_channel("burst:loss=0..1,length=4")

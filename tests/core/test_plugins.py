@@ -7,6 +7,7 @@ import pytest
 
 import layercast as lc
 from layercast.channel import parse_channel
+from layercast.core.channel import Condition, PacketLoss
 from layercast.core.layer import Layer
 from layercast.core.source import Encoding
 
@@ -128,6 +129,21 @@ def test_a_scheme_with_packets_of_its_own_takes_no_key():
         lc.Sender(IMAGE, codec="openjpeg", scheme=THRICE, key="k" * 16)
     with pytest.raises(lc.InputError, match="key"):
         lc.Receiver(plugins=[THRICE], key="k" * 16)
+
+
+def test_a_channel_may_be_given_as_a_class_or_an_instance_and_must_have_conditions():
+    class Lossy:
+        start = print
+
+        def conditions(self):
+            return [Condition(loss=PacketLoss.independent(0.3))]
+
+    def sent(expect):
+        return list(lc.Sender(IMAGE, codec="openjpeg", packet_size=64, expect=expect))
+
+    assert sent(Lossy) == sent(Lossy()) == sent("loss:0.3")
+    with pytest.raises(lc.InputError, match="one Condition or more"):
+        sent(SimpleNamespace(start=print, conditions=list))
 
 
 def test_a_channel_joins_other_stages_and_takes_ranges():

@@ -63,7 +63,9 @@ def test_durations(text, seconds):
     assert parse_duration(text) == seconds
 
 
-@pytest.mark.parametrize("text", ["", "soon", "-5s", "0", "5 parsecs", "1,5s", "1:30", "1h30", float("nan")])
+@pytest.mark.parametrize(
+    "text", ["", "soon", "-5s", "0", "5 parsecs", "1,5s", "1:30", "1h30", float("nan"), 1e308, [60]]
+)
 def test_what_is_no_duration_is_refused(text):
     with pytest.raises(InputError, match="such as 60s"):
         parse_duration(text)
