@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from PIL import ExifTags, Image, ImageFile, UnidentifiedImageError
 
+from layercast.core.codestreams import check_codestream
 from layercast.core.errors import Error, InputError
 from layercast.core.files import AnyPath, cause
 from layercast.core.limits import check_picture_size
@@ -65,6 +66,8 @@ def read_raster(data: bytes, name: AnyPath) -> Raster:
 
 def _from_pillow(image: ImageFile.ImageFile, data: bytes) -> Raster:
     check_picture_size(image.height, image.width)
+    if image.format == "JPEG2000":
+        check_codestream(data)
     frames = 1 if image.format == "MPO" else getattr(image, "n_frames", 1)
     turned = image.format == "TIFF" and _orientation(image) in TURNS
     key = _transparent_colour(image)

@@ -11,6 +11,7 @@ from layercast.codec.jpeg2000.boxes import unwrapped, wrapped
 from layercast.codec.jpeg2000.markers import MainHeader, parse_main_header
 from layercast.codec.jpeg2000.mending import mended
 from layercast.codec.pixels import MOST_CHANNELS, reduced
+from layercast.core.codestreams import check_codestream
 from layercast.core.errors import FormatError
 from layercast.core.layer import ROOT_CHAIN
 from layercast.core.picture import Array, Picture
@@ -55,6 +56,7 @@ class Jpeg2000Decoder:
         height, width, components = header.tile[:3]
         if reason := unreadable(components, header.bits):
             raise FormatError(f"this JPEG 2000 picture cannot be read: {reason}")
+        check_codestream(self._opening + self._codestream)
         file = BytesIO(wrapped(self._opening, mended(self._codestream, header)))
         try:
             # Not `Image.open`, which has a limit on pixels of its own.
