@@ -15,6 +15,10 @@ MODES = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}
 
 
 def as_image(pixels: Array) -> Image.Image:
+    """Fully transparent pixels take the mean colour of the rest, so that their own is never sent."""
+    if pixels.shape[2] % 2 == 0 and (hidden := pixels[..., -1] == 0).any():
+        pixels = pixels.copy()
+        pixels[hidden, :-1] = 0 if hidden.all() else pixels[~hidden, :-1].mean(axis=0)
     return Image.fromarray(pixels[..., 0] if pixels.shape[2] == 1 else pixels)
 
 

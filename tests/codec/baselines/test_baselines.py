@@ -131,3 +131,10 @@ def test_the_search_finds_the_highest_rung_in_few_probes(room):
     found = highest_fitting(rungs, lambda rung: probes.append(rung) or log2(size(rung) / room))
     assert found == max((rung for rung in rungs if size(rung) <= room), default=None)
     assert len(probes) <= 7
+
+
+@pytest.mark.parametrize("codec", ["webp", "avif", "openjpeg"])
+def test_colours_under_full_transparency_are_not_sent(small_photo, codec):
+    cut_out = np.dstack([small_photo[:24, :24], 255 * np.tri(24, dtype=np.uint8)])
+    blanked = cut_out * (cut_out[..., 3:] > 0)
+    assert lc.encode(cut_out, codec=codec) == lc.encode(blanked, codec=codec)
