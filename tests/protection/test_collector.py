@@ -1,4 +1,5 @@
 import tracemalloc
+from functools import cache
 
 import numpy as np
 import pytest
@@ -132,6 +133,11 @@ def test_a_senseless_manifest_is_counted(send):
     assert (collector.pieces(), collector.counts.reasons) == ((), {"senseless manifest": 32})
 
 
+@cache
+def ten_packets(send, scheme):
+    return send(scheme, packets=10)
+
+
 @settings(
     derandomize=True,
     deadline=None,
@@ -140,7 +146,7 @@ def test_a_senseless_manifest_is_counted(send):
 )
 @given(st.data())
 def test_sealed_nonsense_never_raises(send, scheme, data):
-    sent, collector = send(scheme, packets=10), Collector(Transmission)
+    sent, collector = ten_packets(send, scheme), Collector(Transmission)
     for frame in sent.without(data.draw(st.sets(st.integers(0, 9), max_size=3))):
         payload = bytearray(read_packet(frame).payload)
         for place, value in data.draw(

@@ -1,12 +1,13 @@
 """What each mode would lose on a link, for the planner."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
-from layercast.core.channel import Condition, PacketLoss, Radio
+from layercast.core.channel import BitErrors, Condition, PacketLoss, Radio
 from layercast.core.modes import MODES, Mode
 from layercast.core.picture import Array
 from layercast.protection.soft.waterfall import waterfall
@@ -21,8 +22,9 @@ FADES = np.arange(-50, 12, FADE_STEP)
 def usable_modes(conditions: Sequence[Condition], packet_size: int, family: str | None = None) -> list[Mode]:
     """The modes worth planning with, sturdiest first: each is cheaper than the last, and loses more."""
     allowed = {condition.radio.modulation for condition in conditions if condition.radio} - {None}
+    signals = _without_loss(conditions)
     offers = sorted(
-        (mode.symbols(packet_size), _mean_error_rate(mode, packet_size, conditions), number)
+        (mode.symbols(packet_size), _mean_error_rate(mode, packet_size, signals), number)
         for number, mode in enumerate(MODES)
         if (not allowed or mode.modulation in allowed) and family in (None, mode.code.family)
     )
@@ -64,6 +66,14 @@ def packet_loss(mode: Mode, packet_size: int, condition: Condition) -> PacketLos
         if fades < rate * (1 - rate):
             undecoded = PacketLoss(to_bad=fades / (1 - rate), to_good=fades / rate)
     return undecoded.joined(condition.loss)
+
+
+def _without_loss(conditions: Sequence[Condition]) -> list[Condition]:
+    """Those that differ only in lost packets, as one. A range of loss multiplies them."""
+    chances: defaultdict[tuple[BitErrors | None, Radio | None], float] = defaultdict(float)
+    for condition in conditions:
+        chances[condition.bits, condition.radio] += condition.chance
+    return [Condition(chance, bits=bits, radio=radio) for (bits, radio), chance in chances.items()]
 
 
 def _mean_error_rate(mode: Mode, packet_size: int, conditions: Sequence[Condition]) -> float:
