@@ -11,6 +11,7 @@ from layercast.core.errors import InputError
 from layercast.core.picture import Array
 
 WHITE = 65_535
+SIGNED = 2
 AV1_HIGH_DEPTH = 0x40
 JPEG2000_OPENING, JPEG2000_DEPTH_AT = b"\xff\x4f\xff\x51", 38
 OTHER_BYTE_ORDER = {"B": "L", "L": "B", "N": "B" if sys.byteorder == "little" else "L"}
@@ -29,6 +30,8 @@ def deep_samples(image: ImageFile.ImageFile, data: bytes) -> Array | None:
     layout = stored_mode(image)
     if image.mode.startswith("I;16"):
         return _grey(image, layout)
+    if image.mode == "L" and _tiff_tag(image, TiffImagePlugin.SAMPLEFORMAT) == (SIGNED,):
+        raise InputError("its samples are signed bytes, so which is black is not clear: save them unsigned")
     if image.format == "JPEG2000" and _byte_after(JPEG2000_OPENING, JPEG2000_DEPTH_AT, data) % 128 >= 8:
         raise InputError(
             "Pillow turns white to black in colour JPEG 2000 of over 8 bits: save it as PNG or TIFF"

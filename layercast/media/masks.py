@@ -12,6 +12,9 @@ log = logging.getLogger(__name__)
 
 FEWEST_SHADES = 5
 FEWEST_DIM_SHADES = 16
+RIPPLE = 2
+"""How far the best JPEG moves black and white. Such a mask may have been saved again without loss."""
+
 MOST_OFF_BLEND = 4
 MOST_MIDTONES = 1 / 3
 MOST_LEVEL_MIDTONES = 0.01
@@ -28,6 +31,8 @@ def check_fit(size: tuple[int, ...], picture_size: tuple[int, int] | None, path:
 def has_soft_edges(values: Array) -> bool:
     """Whether the shades between darkest and brightest lie on slopes. A label image's lie in flat areas."""
     shades, areas = np.unique(values, return_counts=True)
+    if {1, 254} <= set(shades.tolist()) <= {*range(RIPPLE + 1), *range(255 - RIPPLE, 256)}:
+        return True
     is_bright = shades[-1] >= (128 if values.dtype == np.uint8 else 65_535)
     if len(shades) < (FEWEST_SHADES if is_bright else FEWEST_DIM_SHADES):
         return False

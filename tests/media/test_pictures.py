@@ -133,6 +133,12 @@ def test_a_fourth_plane_that_is_no_alpha_hides_nothing(tmp_path):
     assert_reads_as(tmp_path / "infrared.tif", np.dstack(planes[:3]))
 
 
+def test_signed_bytes_are_refused(tmp_path):
+    tifffile.imwrite(tmp_path / "signed.tif", np.array([[-128, 0], [-1, 127]], np.int8))
+    with pytest.raises(lc.InputError, match="signed bytes"):
+        lc.read_image(tmp_path / "signed.tif")
+
+
 def test_a_tiff_of_many_bands_is_refused(tmp_path):
     bands = noise(9, 7, 5, dtype=np.uint16)
     tifffile.imwrite(tmp_path / "bands.tif", bands, photometric="minisblack", planarconfig="contig")

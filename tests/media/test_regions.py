@@ -31,6 +31,7 @@ ONE_MASK = {
     "0/255": painted(255, 0),
     "0/250": painted(250, 0),
     "0/248/250": np.where(ROWS % 2, painted(250, 0), painted(248, 0)),
+    "the best JPEG, saved again": np.where(ROWS % 9, painted(255, 0), painted(254, 1)),
     "16-bit": painted(65_535, 0, np.uint16),
     "0/255 in 16 bits": painted(255, 0, np.uint16),
     "white RGB": painted([255] * 3, [0] * 3),
