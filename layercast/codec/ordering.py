@@ -108,8 +108,9 @@ def fewer(chain: Sequence[Layer], growth: float) -> list[Layer]:
 
 
 def _join(first: Layer, second: Layer) -> Layer:
-    later = tuple((len(first.data) + length, first.gain + gain) for length, gain in second.gains)
-    return replace(second, data=first.data + second.data, gains=first.gains + later)
+    size, gained = len(first.data), first.gain
+    later = [(size + length, gained + gain) for length, gain in second.gains]
+    return Layer(first.data + second.data, (*first.gains, *later), second.label, second.chain)
 
 
 def _cut(layer: Layer, size: int) -> Layer:

@@ -56,10 +56,6 @@ def _hull(lengths: Array, gains: Array, region_passes: int, urgency: float) -> A
                 break
             worth, gain, count = worth + runs[count, 2], gain + runs[count, 3], count - 1
         count += 1
-        runs[count, 0], runs[count, 1], runs[count, 2], runs[count, 3] = (
-            number + 1,
-            lengths[number],
-            worth,
-            gain,
-        )
+        runs[count, 0], runs[count, 1] = number + 1, lengths[number]
+        runs[count, 2], runs[count, 3] = worth, gain
     return runs[1 : count + 1]

@@ -40,6 +40,9 @@ HALF = 0x8000
 CARRY = 27
 """The bit of the code register that carries into the last byte written, once the next byte is due."""
 
+CALM_RUN = 8
+"""A calm pass has more symbols than this for each 1."""
+
 FINER = 24
 FLUSHED_BYTES = 6
 
@@ -52,11 +55,15 @@ def encode_symbols(symbols: Array, ends: Array) -> tuple[Array, Array]:
     marks = np.empty((len(ends), 4), np.int64)
     low, width, countdown, last, start = 0, HALF, 12, 0, 0
     for number in range(len(ends)):
+        is_calm = _is_calm(symbols[start : ends[number]])
         for symbol in symbols[start : ends[number]]:
             context = np.uintp(symbol >> 1)
             state = word(contexts[context])
             chance, is_unlikely = state >> 8, (symbol ^ state) & 1
             width -= chance
+            if is_calm and not is_unlikely and width >= HALF:
+                low += chance
+                continue
             # The likely bit takes the larger part. Masks choose here, since branches would be unpredictable.
             takes_upper = (is_unlikely ^ (width - chance >> 63 & 1)) - 1
             low += chance & takes_upper
@@ -79,6 +86,15 @@ def encode_symbols(symbols: Array, ends: Array) -> tuple[Array, Array]:
     for number in range(len(ends)):
         lengths[number] = _least_length(data, marks[number])
     return data[1:], lengths
+
+
+@step
+def _is_calm(symbols: Array) -> bool:
+    """Whether a pass is mostly zeros, as a region's padding is, so that a short cut is seldom missed."""
+    ones = 0
+    for place in range(len(symbols)):
+        ones += symbols[place] & 1
+    return ones * CALM_RUN < len(symbols)
 
 
 @step
