@@ -8,12 +8,13 @@ from skimage.metrics import peak_signal_noise_ratio
 import layercast as lc
 from layercast.media import write_image
 
-SMALL = "--packets 20 --packet-size 100 --regions none --workers 1 --json"
+SENDING = "--packets 20 --packet-size 100 --regions none --json"
+SMALL = f"{SENDING} --workers 1"
 
 
 def test_a_clean_channel_scores_what_a_receiver_shows(run, psnr):
     report = run(f"simulate photo.png --channel clean --trials 3 {SMALL}").report
-    run(f"send photo.png --expect clean --to a.kiss {SMALL}")
+    run(f"send photo.png --expect clean --to a.kiss {SENDING}")
     run("receive --from a.kiss -o out.png")
     assert [report["psnr"], report["mean_psnr"]] == pytest.approx([psnr("out.png")] * 2, abs=0.001)
     assert (report["outage"], report["trials"]) == (0, 3)
