@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from math import isfinite
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, Literal, Self, get_args, get_origin
 
 import numpy as np
@@ -61,13 +61,9 @@ class CodecOptions:
             value, choices = getattr(self, option.name), get_args(option.type)
             if get_origin(option.type) is Literal and not (isinstance(value, str) and value in choices):
                 raise unknown_name(option.name, value, choices)
-        if isinstance(self.regions, str) and self.regions not in ("auto", "text"):
-            raise InputError(
-                f"regions must be 'auto', 'text', None, a count or a label array, not {self.regions!r}"
-            )
-        if isinstance(self.regions, Real):
-            check_count("the number of regions", self.regions, 1)
-            check_region_count(int(self.regions))
+        _check_regions(self.regions)
+        if not isinstance(self.lossless, Integral | np.bool_):
+            raise InputError(f"lossless must be True or False, not {self.lossless!r}")
         if self.levels is not None:
             check_count("levels", self.levels, 0, MAX_LEVELS)
         if self.outline_levels is not None:
@@ -100,3 +96,17 @@ class CodecOptions:
             if (value := getattr(self, option.name)) is not None
             and (isinstance(value, np.ndarray) or value not in (option.default, {}))
         ]
+
+
+def _check_regions(regions: Any) -> None:
+    if isinstance(regions, int | float | np.number):
+        check_count("the number of regions", regions, 1)
+        check_region_count(int(regions))
+        return
+    try:
+        is_known = regions in ("auto", "text") if isinstance(regions, str) else np.ndim(regions) > 0
+    except ValueError:  # Its rows differ in length.
+        is_known = False
+    if regions is not None and not is_known:
+        found = repr(regions) if isinstance(regions, str) else f"this {type(regions).__name__}"
+        raise InputError(f"regions must be 'auto', 'text', None, a count or a label array, not {found}")

@@ -1,5 +1,7 @@
 """Callers' arrays to the one form that the codec works on."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -8,11 +10,13 @@ from layercast.core.limits import check_picture_size
 from layercast.core.picture import Array
 
 MOST_CHANNELS = 4
+MISLEADING_MODES = ("P", "PA", "CMYK", "YCbCr", "HSV", "LAB", "RGBX", "RGBa")
+"""Of Pillow's images, whose arrays would pass for grey, RGB or RGBA."""
 
 
 def as_pixels(image: ArrayLike) -> Array:
     """A contiguous (H, W, channels) array of uint8 or uint16, converted where that is unambiguous."""
-    pixels = np.asarray(image)
+    pixels = _as_array(image)
     if pixels.dtype.kind not in "buif" or pixels.ndim not in (2, 3):
         found = f"shape {pixels.shape} and type {pixels.dtype}" if pixels.ndim else type(image).__name__
         raise InputError(f"a picture must be an array of numbers, (H, W) or (H, W, channels), not {found}")
@@ -24,6 +28,15 @@ def as_pixels(image: ArrayLike) -> Array:
         raise InputError(f"a picture has 1 to {MOST_CHANNELS} channels, but this has shape {pixels.shape}")
     check_picture_size(*pixels.shape[:2])
     return np.ascontiguousarray(_as_samples(pixels))
+
+
+def _as_array(image: Any) -> Array:
+    if getattr(image, "mode", None) in MISLEADING_MODES:
+        image = image.convert("RGBA" if image.has_transparency_data else "RGB")
+    try:
+        return np.asarray(image)
+    except ValueError as error:
+        raise InputError("a picture must be an array of numbers, with rows of one length") from error
 
 
 def _as_samples(pixels: Array) -> Array:

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from layercast.codec.header import MAX_PLANES
 from layercast.codec.options import CodecOptions
 from layercast.codec.regions.finding import find_scene
 from layercast.codec.regions.labels import Regions
 from layercast.core.errors import InputError
 from layercast.core.picture import Array
 
-USUAL_PRIORITY = 16.0
+USUAL_PRIORITY, MOST_PRIORITY = 16.0, 4.0**MAX_PLANES
 
 
 class Interest(NamedTuple):
@@ -67,6 +68,6 @@ def favoured_regions(regions: Regions, options: CodecOptions) -> tuple[Array, fl
             "above 0: that needs the native codec"
         )
     if len(weights) == 2:
-        return regions.weights == weights[1], float(weights[1] / weights[0])
+        return regions.weights == weights[1], min(float(weights[1]) / float(weights[0]), MOST_PRIORITY)
     is_favoured = is_sent & (regions.labels != 0) & (not options.priority)
     return is_favoured & (is_favoured != is_sent).any(), None
