@@ -37,8 +37,12 @@ class ClipFormat:
     """A pixel's width over its height."""
 
     def __post_init__(self) -> None:
-        check_picture_size(self.height, self.width)
+        check_count("a clip's width", self.width, 1)
+        check_count("a clip's height", self.height, 1)
         check_count("the bits of a sample", self.bits, 8, 16)
+        for name in ("width", "height", "bits"):
+            object.__setattr__(self, name, int(getattr(self, name)))  # NumPy's integers would wrap in shifts.
+        check_picture_size(self.height, self.width)
         for name, choices in (("chroma", Chroma), ("matrix", Matrix), ("scan", Scan)):
             if getattr(self, name) not in get_args(choices):
                 raise unknown_name(name, getattr(self, name), get_args(choices))

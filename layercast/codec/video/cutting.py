@@ -27,7 +27,7 @@ def cut_parts(parts: Parts, scale: int, every: int) -> Parts:
     sections = [Section(int(kept[:offset].sum()), size) for offset, size in header.sections]
     smaller = replace(
         smaller,
-        gains=header.gains[::every],
+        gains=header.gains[:: int(every)],
         planes=tuple(count for count, stay in zip(header.planes, stays, strict=True) if stay),
         sections=tuple(sections[number] for number in numbers),
     )

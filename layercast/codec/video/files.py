@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
+from io import BytesIO, TextIOBase
 from itertools import chain
 from typing import Any, BinaryIO
 
@@ -16,12 +17,14 @@ from layercast.codec.video.numbers import read_number, write_numbers
 from layercast.codec.video.options import VideoOptions
 from layercast.codec.video.parts import Parts, take_apart
 from layercast.core.clip import Clip, VideoFrame, check_bitrate
-from layercast.core.errors import BudgetError, FormatError
+from layercast.core.errors import BudgetError, FormatError, InputError
 from layercast.core.stream import MAGIC, PREAMBLE_SIZE, VERSION, Piece, unpack
 
 CLIP_PREAMBLE, GROUP_PREAMBLE = (bytes([*MAGIC, VERSION, kind]) for kind in (Kind.CLIP, Kind.GROUP))
 END = write_numbers(0)
 CHUNK = 1 << 20
+
+Source = BinaryIO | bytes
 
 _log = logging.getLogger(__name__)
 
@@ -46,12 +49,12 @@ def encode_clip(clip: Clip, bitrate: float | None = None, **options: Any) -> Ite
     return _framed(groups())
 
 
-def cut_clip(file: BinaryIO, bitrate: float | None = None, scale: int = 1, every: int = 1) -> Iterator[bytes]:
+def cut_clip(file: Source, bitrate: float | None = None, scale: int = 1, every: int = 1) -> Iterator[bytes]:
     """The stream of the same clip with a lower bit rate, resolution or frame rate."""
     return _framed(_cut_groups(file, bitrate, scale, every))
 
 
-def decode_clip(file: BinaryIO, scale: int = 1, every: int = 1, bitrate: float | None = None) -> Clip:
+def decode_clip(file: Source, scale: int = 1, every: int = 1, bitrate: float | None = None) -> Clip:
     """The frames are decoded as they are asked for, so `file` must stay open until then."""
     if bitrate is None:
         groups = (decode_group(data, scale, every) for data, _ in _read_groups(file))
@@ -124,7 +127,7 @@ def _framed(groups: Iterator[bytes]) -> Iterator[bytes]:
     return chain([CLIP_PREAMBLE], map(_record, groups), [END])
 
 
-def _cut_groups(file: BinaryIO, bitrate: float | None, scale: int, every: int) -> Iterator[bytes]:
+def _cut_groups(file: Source, bitrate: float | None, scale: int, every: int) -> Iterator[bytes]:
     allowance = _Allowance(bitrate)
     for _, parts in _read_groups(file):
         smaller = cut_parts(parts, scale, every)
@@ -136,9 +139,10 @@ def _cut_groups(file: BinaryIO, bitrate: float | None, scale: int, every: int) -
         yield allowance.spent((GROUP_PREAMBLE + smaller.joined())[:size])
 
 
-def _read_groups(file: BinaryIO) -> Iterator[tuple[bytes, Parts]]:
+def _read_groups(source: Source) -> Iterator[tuple[bytes, Parts]]:
     """At least one. A stream that is cut off gives the groups that it has, with a warning."""
-    head = file.read(PREAMBLE_SIZE)
+    file = _as_file(source)
+    head = _read_up_to(file, PREAMBLE_SIZE)
     if unpack([Piece(0, head)]) and not is_clip(head):
         raise FormatError("this stream is not a clip")
     frames, format = 0, None
@@ -156,10 +160,22 @@ def _read_groups(file: BinaryIO) -> Iterator[tuple[bytes, Parts]]:
             frames += place.count
         # Zeros in place of bytes that never came read as the end, but too early.
         if frames and frames >= (place.total or 0):
+            if file.read(1):
+                _log.warning(f"the clip ends after {frames} frames: the bytes that follow it are not read")
             return
     if frames == 0:
         raise FormatError("the stream is too short: it ends before its first frame")
     _log.warning(f"the stream is cut off: it ends after {frames} frames")
+
+
+def _as_file(source: Source) -> BinaryIO:
+    if isinstance(source, bytes | bytearray | memoryview):
+        return BytesIO(source)
+    if not hasattr(source, "read") or isinstance(source, TextIOBase):
+        raise InputError(
+            f"a clip's stream must be bytes or a file opened with 'rb', not {type(source).__name__}"
+        )
+    return source
 
 
 def _read_up_to(file: BinaryIO, size: int) -> bytes:

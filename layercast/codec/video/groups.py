@@ -54,6 +54,8 @@ class Group:
 
 def groups_of(clip: Clip, gop: int, priority: Iterable[int] | None = None) -> Iterator[Group]:
     """No frame is read ahead, so only a short group or a known count marks the last."""
+    if not isinstance(clip, Clip):
+        raise InputError(f"a clip must be a Clip, such as read_clip gives, not {type(clip).__name__}")
     source = (_checked(frame, number, clip.format) for number, frame in enumerate(clip.frames))
     first, clip_id, unseen = 0, None, set(priority or ())
     while frames := tuple(islice(source, gop)):

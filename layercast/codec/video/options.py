@@ -28,6 +28,8 @@ class VideoOptions:
 
     def __post_init__(self) -> None:
         check_count("gop", self.gop, 1, MAX_GOP)
+        object.__setattr__(self, "gop", int(self.gop))  # NumPy's integers would wrap in shifts.
         if self.levels is not None:
             check_count("a clip's levels", self.levels, LEAST_LEVELS, MAX_LEVELS)
+            object.__setattr__(self, "levels", int(self.levels))
         CodecOptions(priority=self.priority, outline=self.outline)  # They are checked as a picture's are.

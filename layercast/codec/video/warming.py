@@ -1,7 +1,6 @@
 """Compiling ahead of the first live frame."""
 
 from fractions import Fraction
-from io import BytesIO
 
 import numpy as np
 
@@ -14,4 +13,4 @@ def warm_up() -> None:
     rows, columns = np.indices((16, 16))
     frames = [VideoFrame(((rows * (columns + shift)).astype(np.uint8),)) for shift in range(2)]
     data = b"".join(encode_clip(Clip(ClipFormat(16, 16, Fraction(1), "mono"), frames), 2000))
-    decode_clip(BytesIO(data))
+    decode_clip(data)

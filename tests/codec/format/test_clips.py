@@ -2,7 +2,6 @@
 
 import re
 from fractions import Fraction
-from io import BytesIO
 from pathlib import Path
 
 import numpy as np
@@ -51,7 +50,7 @@ def assert_same(data):
 
 
 def cut(clip, **options):
-    (group,) = groups_in(b"".join(lc.cut_clip(BytesIO(clip), **options)))
+    (group,) = groups_in(b"".join(lc.cut_clip(clip, **options)))
     return group
 
 

@@ -1,6 +1,6 @@
 from dataclasses import replace
 from fractions import Fraction
-from io import BytesIO
+from io import BytesIO, StringIO
 
 import numpy as np
 import pytest
@@ -26,11 +26,11 @@ def coded(clip):
 
 
 def decoded(data, **options):
-    return list(decode_clip(BytesIO(data), **options).frames)
+    return list(decode_clip(data, **options).frames)
 
 
 def cut(data, **options):
-    return b"".join(cut_clip(BytesIO(data), **options))
+    return b"".join(cut_clip(data, **options))
 
 
 def first_record(data):
@@ -108,6 +108,28 @@ def test_a_stream_that_is_cut_off_gives_what_it_has(coded, caplog):
     assert "cut off: it ends after 16 frames" in caplog.text
     with pytest.raises(lc.FormatError, match="too short"):
         decoded(coded[:12])
+
+
+def test_a_second_clip_in_the_file_is_not_dropped_in_silence(coded, caplog):
+    assert len(decoded(coded)) == 19
+    assert not caplog.text
+    assert len(decoded(coded + coded)) == 19
+    assert "the bytes that follow it are not read" in caplog.text
+
+
+@pytest.mark.parametrize("wrong", ["clip.lyc", StringIO("LY")])
+def test_what_is_no_stream_or_clip_is_named(wrong):
+    with pytest.raises(lc.InputError, match="must be bytes or a file opened with 'rb'"):
+        decode_clip(wrong)
+    with pytest.raises(lc.InputError, match="must be a Clip"):
+        list(encode_clip(wrong))
+
+
+def test_numpy_integers_serve_as_sizes_and_options(panning):
+    plain, typed = panning(2, 16, 24), panning(2, np.uint8(16), np.uint8(24))
+    assert list(encode_clip(typed, gop=np.uint8(2), levels=np.int8(8))) == list(
+        encode_clip(plain, gop=2, levels=8)
+    )
 
 
 def test_a_download_that_ends_in_zeros_is_cut_off(coded, caplog):
