@@ -76,7 +76,7 @@ def seconds(action):
     return process_time() - start
 
 
-def speed(folder, runs=3):
+def speed(folder, runs=8):
     """Processor time. The encoders take turns, so that a busy machine slows them alike."""
     rates, cases = (0.25, 1.0, 4.0, None), objects(folder)
     times = np.empty((runs, len(cases), len(rates), 4))
