@@ -30,7 +30,6 @@ def main() -> None:
             "--help": 10,
             "encode picture.png -o picture.lyc --bpp 0.5": 3,
             "decode picture.lyc -o decoded.png": 3,
-            "simulate picture.png --packets 64 --channel loss:0.1 --goal final --trials 1000": 2,
         }.items():
             print(f"{seconds(line, folder, runs):6.2f} s  {line}", flush=True)
 
