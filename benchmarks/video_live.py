@@ -13,7 +13,7 @@ from statistics import fmean
 
 import layercast as lc
 from layercast.channel import parse_channel
-from layercast.cli.flags import parse_rate
+from layercast.cli.flags.common import parse_rate
 from layercast.sender.clips import ClipSender
 from layercast.sims.clips.footage import Footage
 from layercast.sims.clips.judge import ClipJudge

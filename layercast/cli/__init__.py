@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from cyclopts import App, CycloptsError, Parameter
 
-from layercast.cli.console import announcing, say
+from layercast.cli.terminal.console import announcing, say
 from layercast.core.errors import Error, InputError
 
 DONE, FAILED, BAD_INPUT = 0, 1, 2

@@ -11,8 +11,7 @@ from cyclopts import Parameter
 
 from layercast.channel import parse_channel
 from layercast.channel.relay import Relay
-from layercast.cli.console import finish, say
-from layercast.cli.flags import (
+from layercast.cli.flags.common import (
     SOURCE_HELP,
     CaptureFlags,
     Json,
@@ -23,7 +22,8 @@ from layercast.cli.flags import (
     check_target,
     parse_timeout,
 )
-from layercast.cli.stopping import run_until_stopped, unless_stalled, unless_stopped
+from layercast.cli.terminal.console import finish, say
+from layercast.cli.terminal.stopping import run_until_stopped, unless_stalled, unless_stopped
 from layercast.links import parse_link
 
 

@@ -5,10 +5,10 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from layercast.cli.clip_flags import Bitrate
-from layercast.cli.clip_streams import opened, save_stream
-from layercast.cli.compiling import uses_kernels
-from layercast.cli.flags import Json, check_apart, check_scale, parse_rate
+from layercast.cli.clips.streams import opened, save_stream
+from layercast.cli.flags.clips import Bitrate
+from layercast.cli.flags.common import Json, check_apart, check_scale, parse_rate
+from layercast.cli.terminal.compiling import uses_kernels
 from layercast.codec.video import cut_clip, is_clip
 from layercast.core.errors import InputError
 from layercast.core.files import check_writable, read_opening

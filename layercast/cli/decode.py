@@ -6,11 +6,11 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from layercast import codec
-from layercast.cli.clip_flags import Bitrate, refuse_given
-from layercast.cli.clip_streams import decode_to, holds_clip
-from layercast.cli.compiling import uses_kernels
-from layercast.cli.console import finish, say
-from layercast.cli.flags import Json, Plugins, check_apart, check_at_least, check_scale, parse_rate
+from layercast.cli.clips.streams import decode_to, holds_clip
+from layercast.cli.flags.clips import Bitrate, refuse_given
+from layercast.cli.flags.common import Json, Plugins, check_apart, check_at_least, check_scale, parse_rate
+from layercast.cli.terminal.compiling import uses_kernels
+from layercast.cli.terminal.console import finish, say
 from layercast.core.errors import FormatError
 from layercast.core.files import read_file
 from layercast.links.framing import END

@@ -13,16 +13,16 @@ from rich.table import Table
 from rich.text import Text
 
 from layercast.channel import parse_channel
-from layercast.cli.clip_demo import ClipDemo
-from layercast.cli.clip_flags import ClipFlags, refuse_given
-from layercast.cli.codec_flags import CodecFlags
-from layercast.cli.compiling import uses_kernels
-from layercast.cli.console import NOTE, finish, messages, say
-from layercast.cli.flags import Json, Switch, as_arguments, check_apart, check_at_least, parse_rate
-from layercast.cli.send_flags import SendFlags
-from layercast.cli.stopping import run_until_stopped, unless_stopped
-from layercast.cli.tables import table
-from layercast.cli.viewing import ViewAt, announce, is_attended, keep_serving
+from layercast.cli.clips.demo import ClipDemo
+from layercast.cli.flags.clips import ClipFlags, refuse_given
+from layercast.cli.flags.codec import CodecFlags
+from layercast.cli.flags.common import Json, Switch, as_arguments, check_apart, check_at_least, parse_rate
+from layercast.cli.flags.sending import SendFlags
+from layercast.cli.terminal.compiling import uses_kernels
+from layercast.cli.terminal.console import NOTE, finish, messages, say
+from layercast.cli.terminal.stopping import run_until_stopped, unless_stopped
+from layercast.cli.terminal.tables import table
+from layercast.cli.terminal.viewing import ViewAt, announce, is_attended, keep_serving
 from layercast.codec.catalogue import options_of
 from layercast.codec.options import Outline
 from layercast.core.errors import InputError

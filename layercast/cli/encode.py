@@ -7,12 +7,12 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from layercast import codec
-from layercast.cli.clip_flags import ClipFlags, refuse_given
-from layercast.cli.clip_streams import encode_to
-from layercast.cli.codec_flags import CodecFlags
-from layercast.cli.compiling import uses_kernels
-from layercast.cli.console import finish, say
-from layercast.cli.flags import Json, check_apart, size_in_bytes
+from layercast.cli.clips.streams import encode_to
+from layercast.cli.flags.clips import ClipFlags, refuse_given
+from layercast.cli.flags.codec import CodecFlags
+from layercast.cli.flags.common import Json, check_apart, size_in_bytes
+from layercast.cli.terminal.compiling import uses_kernels
+from layercast.cli.terminal.console import finish, say
 from layercast.codec.jpeg2000.files import SUFFIXES, encode_file
 from layercast.core.files import check_writable, write_file
 from layercast.media import read_image

@@ -6,9 +6,9 @@ from typing import Annotated
 import numpy as np
 from cyclopts import Parameter
 
-from layercast.cli.compiling import uses_kernels
-from layercast.cli.console import finish, say
-from layercast.cli.flags import Json, check_apart
+from layercast.cli.flags.common import Json, check_apart
+from layercast.cli.terminal.compiling import uses_kernels
+from layercast.cli.terminal.console import finish, say
 from layercast.codec import find_text
 from layercast.codec.projections import filling
 from layercast.codec.projections.filling import USUAL_LEVELS, USUAL_PACE, Form, WaveletName

@@ -9,11 +9,11 @@ from cyclopts import Parameter
 from rich.console import RenderableType
 
 from layercast.channel import parse_channel
-from layercast.cli.clip_streams import holds_clip, opened
-from layercast.cli.compiling import uses_kernels
-from layercast.cli.console import finish
-from layercast.cli.flags import CaptureFlags, Json, Plugins
-from layercast.cli.tables import counts_summary, facts_table, plan_summary, plan_table
+from layercast.cli.clips.streams import holds_clip, opened
+from layercast.cli.flags.common import CaptureFlags, Json, Plugins
+from layercast.cli.terminal.compiling import uses_kernels
+from layercast.cli.terminal.console import finish
+from layercast.cli.terminal.tables import counts_summary, facts_table, plan_summary, plan_table
 from layercast.codec import describe
 from layercast.codec.api import JPEG2000_STARTS
 from layercast.codec.catalogue import Kind

@@ -11,10 +11,8 @@ from cyclopts import Parameter
 
 from layercast import codec, protection
 from layercast.channel import parse_channel
-from layercast.cli.clip_streams import clip_summary
-from layercast.cli.compiling import uses_kernels
-from layercast.cli.console import NothingToShowError, finish, say, status_line
-from layercast.cli.flags import (
+from layercast.cli.clips.streams import clip_summary
+from layercast.cli.flags.common import (
     SOURCE_HELP,
     CaptureFlags,
     Json,
@@ -27,9 +25,11 @@ from layercast.cli.flags import (
     check_scale,
     parse_timeout,
 )
-from layercast.cli.stopping import run_until_stopped, unless_stopped
-from layercast.cli.tables import counts_summary
-from layercast.cli.viewing import ViewAt, announce, is_attended, keep_serving
+from layercast.cli.terminal.compiling import uses_kernels
+from layercast.cli.terminal.console import NothingToShowError, finish, say, status_line
+from layercast.cli.terminal.stopping import run_until_stopped, unless_stopped
+from layercast.cli.terminal.tables import counts_summary
+from layercast.cli.terminal.viewing import ViewAt, announce, is_attended, keep_serving
 from layercast.codec import video
 from layercast.core.errors import InputError
 from layercast.core.text import printable

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from layercast.cli.console import finish
-from layercast.cli.flags import Json
+from layercast.cli.flags.common import Json
+from layercast.cli.terminal.console import finish
 from layercast.sims.report import write_report
 
 

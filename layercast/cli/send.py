@@ -13,12 +13,10 @@ import trio
 from cyclopts import Parameter
 
 from layercast.channel import parse_channel
-from layercast.cli.clip_flags import ClipFlags, refuse_given
-from layercast.cli.clip_sending import ClipStation
-from layercast.cli.codec_flags import CodecFlags
-from layercast.cli.compiling import uses_kernels
-from layercast.cli.console import finish, messages, say, status_line
-from layercast.cli.flags import (
+from layercast.cli.clips.sending import ClipStation
+from layercast.cli.flags.clips import ClipFlags, refuse_given
+from layercast.cli.flags.codec import CodecFlags
+from layercast.cli.flags.common import (
     Json,
     KeyFlags,
     Supervised,
@@ -28,9 +26,11 @@ from layercast.cli.flags import (
     check_target,
     parse_rate,
 )
-from layercast.cli.send_flags import SendFlags
-from layercast.cli.stopping import cancelled_on, run_until_stopped, unless_stalled, unless_stopped
-from layercast.cli.tables import plan_summary, plan_table
+from layercast.cli.flags.sending import SendFlags
+from layercast.cli.terminal.compiling import uses_kernels
+from layercast.cli.terminal.console import finish, messages, say, status_line
+from layercast.cli.terminal.stopping import cancelled_on, run_until_stopped, unless_stalled, unless_stopped
+from layercast.cli.terminal.tables import plan_summary, plan_table
 from layercast.core.errors import InputError
 from layercast.core.presets import find_preset
 from layercast.core.scheme import Plan

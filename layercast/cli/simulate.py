@@ -9,12 +9,12 @@ from cyclopts import Parameter
 from rich.console import RenderableType
 
 from layercast.channel import parse_channel
-from layercast.cli.compiling import uses_kernels
-from layercast.cli.console import finish
-from layercast.cli.flags import Json, check_at_least
-from layercast.cli.lab import Precision, Workers, scores_table, with_progress
-from layercast.cli.subjects import TrialFlags, find_sources, load
-from layercast.cli.tables import table
+from layercast.cli.flags.common import Json, check_at_least
+from layercast.cli.lab.common import Precision, Workers, scores_table, with_progress
+from layercast.cli.lab.subjects import TrialFlags, find_sources, load
+from layercast.cli.terminal.compiling import uses_kernels
+from layercast.cli.terminal.console import finish
+from layercast.cli.terminal.tables import table
 from layercast.core.errors import InputError
 from layercast.core.files import make_folder
 from layercast.media import write_image

@@ -9,11 +9,11 @@ from typing import Annotated, Any
 from cyclopts import Parameter
 from rich.console import RenderableType
 
-from layercast.cli.compiling import uses_kernels
-from layercast.cli.console import NothingToShowError, finish, say
-from layercast.cli.flags import Json, check_at_least
-from layercast.cli.lab import Precision, Workers, scores_table, with_progress
-from layercast.cli.scenarios import option_names, prepare
+from layercast.cli.flags.common import Json, check_at_least
+from layercast.cli.lab.common import Precision, Workers, scores_table, with_progress
+from layercast.cli.lab.scenarios import option_names, prepare
+from layercast.cli.terminal.compiling import uses_kernels
+from layercast.cli.terminal.console import NothingToShowError, finish, say
 from layercast.core.errors import InputError
 from layercast.core.files import make_folder, write_file
 from layercast.sims.sweep.crew import Crew

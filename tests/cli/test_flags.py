@@ -3,9 +3,9 @@ from dataclasses import fields
 import pytest
 
 import layercast as lc
-from layercast.cli.codec_flags import CodecFlags
-from layercast.cli.flags import parse_rate
-from layercast.cli.send_flags import SendFlags
+from layercast.cli.flags.codec import CodecFlags
+from layercast.cli.flags.common import parse_rate
+from layercast.cli.flags.sending import SendFlags
 from layercast.codec import CodecOptions
 from layercast.sender import SendOptions
 

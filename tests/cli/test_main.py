@@ -6,8 +6,8 @@ import numba
 import pytest
 
 from layercast.cli import COMMANDS
-from layercast.cli.compiling import uses_kernels
-from layercast.cli.console import announcing
+from layercast.cli.terminal.compiling import uses_kernels
+from layercast.cli.terminal.console import announcing
 
 
 def test_help_loads_nothing_heavy():

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from layercast.cli.scenarios import option_names, prepare
+from layercast.cli.lab.scenarios import option_names, prepare
 from layercast.media import write_image
 from layercast.sims.sweep.scenario import SHIPPED, read_scenario
 

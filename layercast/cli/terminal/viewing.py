@@ -9,8 +9,8 @@ from typing import Annotated
 import trio
 from cyclopts import Parameter
 
-from layercast.cli.console import say
-from layercast.cli.stopping import run_until_stopped
+from layercast.cli.terminal.console import say
+from layercast.cli.terminal.stopping import run_until_stopped
 
 ViewAt = Annotated[
     str | None,

@@ -8,9 +8,9 @@ from typing import Annotated, Any
 import numpy as np
 from cyclopts import Group, Parameter
 
-from layercast.cli.codec_flags import CodecFlags, parse_priorities
-from layercast.cli.flags import parse_rate
-from layercast.cli.send_flags import SendFlags
+from layercast.cli.flags.codec import CodecFlags, parse_priorities
+from layercast.cli.flags.common import parse_rate
+from layercast.cli.flags.sending import SendFlags
 from layercast.core.clip import Clip
 from layercast.core.errors import InputError
 from layercast.core.labels import by_label

@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from layercast.cli.clip_flags import ClipFlags
-from layercast.cli.codec_flags import CodecFlags
-from layercast.cli.console import finish, say, status_line
+from layercast.cli.flags.clips import ClipFlags
+from layercast.cli.flags.codec import CodecFlags
+from layercast.cli.terminal.console import finish, say, status_line
 from layercast.codec.jpeg2000.files import SUFFIXES
 from layercast.codec.video import decode_clip, describe_clip, encode_clip, is_clip
 from layercast.core.clip import Clip, VideoFrame

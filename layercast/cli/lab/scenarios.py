@@ -9,7 +9,7 @@ from typing import Any
 from cyclopts import App, CycloptsError, Parameter
 
 from layercast.channel import parse_channel
-from layercast.cli.subjects import TrialFlags, find_sources, load, sample_pictures
+from layercast.cli.lab.subjects import TrialFlags, find_sources, load, sample_pictures
 from layercast.core.errors import InputError
 from layercast.sims.sweep.cells import Cell, Entrant, Source, lay_out
 from layercast.sims.sweep.scenario import Scenario, Variant

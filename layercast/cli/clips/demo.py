@@ -8,15 +8,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from layercast.channel import parse_channel
-from layercast.cli.clip_flags import ClipFlags
-from layercast.cli.clip_subjects import ClipLoader
-from layercast.cli.codec_flags import CodecFlags
-from layercast.cli.console import finish, say
-from layercast.cli.flags import as_arguments, check_apart, parse_rate
-from layercast.cli.send_flags import SendFlags
-from layercast.cli.stopping import run_until_stopped, unless_stopped
-from layercast.cli.tables import table
-from layercast.cli.viewing import announce, is_attended, keep_serving
+from layercast.cli.clips.subjects import ClipLoader
+from layercast.cli.flags.clips import ClipFlags
+from layercast.cli.flags.codec import CodecFlags
+from layercast.cli.flags.common import as_arguments, check_apart, parse_rate
+from layercast.cli.flags.sending import SendFlags
+from layercast.cli.terminal.console import finish, say
+from layercast.cli.terminal.stopping import run_until_stopped, unless_stopped
+from layercast.cli.terminal.tables import table
+from layercast.cli.terminal.viewing import announce, is_attended, keep_serving
 from layercast.core.clip import Clip
 from layercast.core.errors import InputError
 from layercast.core.files import make_folder, write_file

@@ -10,12 +10,12 @@ from typing import Any
 
 import trio
 
-from layercast.cli.clip_flags import ClipFlags, clip_sending
-from layercast.cli.codec_flags import CodecFlags
-from layercast.cli.console import say, status_line
-from layercast.cli.send_flags import SendFlags
-from layercast.cli.stopping import cancelled_on, unless_stalled, unless_stopped
-from layercast.cli.tables import plan_summary
+from layercast.cli.flags.clips import ClipFlags, clip_sending
+from layercast.cli.flags.codec import CodecFlags
+from layercast.cli.flags.sending import SendFlags
+from layercast.cli.terminal.console import say, status_line
+from layercast.cli.terminal.stopping import cancelled_on, unless_stalled, unless_stopped
+from layercast.cli.terminal.tables import plan_summary
 from layercast.core.clip import Clip
 from layercast.core.errors import InputError
 from layercast.core.presets import find_preset

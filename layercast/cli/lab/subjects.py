@@ -11,11 +11,11 @@ import numpy as np
 from cyclopts import Parameter
 
 from layercast.channel import parse_channel
-from layercast.cli.clip_flags import ClipFlags, refuse_given
-from layercast.cli.clip_subjects import ClipLoader
-from layercast.cli.codec_flags import CodecFlags
-from layercast.cli.flags import parse_rate
-from layercast.cli.send_flags import SendFlags
+from layercast.cli.clips.subjects import ClipLoader
+from layercast.cli.flags.clips import ClipFlags, refuse_given
+from layercast.cli.flags.codec import CodecFlags
+from layercast.cli.flags.common import parse_rate
+from layercast.cli.flags.sending import SendFlags
 from layercast.codec import CodecOptions, StreamEncoder, segment
 from layercast.core.errors import InputError
 from layercast.core.files import read_file

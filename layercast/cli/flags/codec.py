@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import numpy as np
 from cyclopts import Group, Parameter
 
-from layercast.cli.flags import Switch
+from layercast.cli.flags.common import Switch
 from layercast.codec import find_text, segment
 from layercast.codec.options import Order, Outline, Regions, Roi, Split, Transform, Weighting
 from layercast.core.errors import InputError

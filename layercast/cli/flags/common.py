@@ -1,4 +1,4 @@
-"""Flags that several commands share, and readers for their values."""
+"""Flags of no one group, and readers for their values."""
 
 import os
 from codecs import BOM_UTF8

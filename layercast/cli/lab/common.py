@@ -1,4 +1,4 @@
-"""What `simulate` and `sweep` share: their flags for workers, their progress bar and their tables."""
+"""The flags for workers, the progress bar and the table of scores."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated
@@ -7,8 +7,8 @@ from cyclopts import Parameter
 from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Table
 
-from layercast.cli.console import messages, status_line
-from layercast.cli.tables import table
+from layercast.cli.terminal.console import messages, status_line
+from layercast.cli.terminal.tables import table
 from layercast.sims.estimates import Estimate
 from layercast.sims.sweep.runner import Run
 from layercast.sims.sweep.tasks import Done

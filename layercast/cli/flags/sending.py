@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from cyclopts import Group, Parameter
 
-from layercast.cli.flags import size_in_bytes
+from layercast.cli.flags.common import size_in_bytes
 from layercast.core.picture import Array
 from layercast.core.scheme import Goal, InnerFamily
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from layercast.channel import parse_channel
-from layercast.cli.clip_flags import ClipFlags, clip_sending, refuse_for_clips
-from layercast.cli.codec_flags import CodecFlags
-from layercast.cli.send_flags import SendFlags
+from layercast.cli.flags.clips import ClipFlags, clip_sending, refuse_for_clips
+from layercast.cli.flags.codec import CodecFlags
+from layercast.cli.flags.sending import SendFlags
 from layercast.codec.video import groups_of
 from layercast.core.clip import Clip
 from layercast.core.errors import InputError, unknown_name
