@@ -52,7 +52,7 @@ def decoded(data, **options):
 
 
 def rate_of(clip, size):
-    return float(8 * size * clip.format.rate / len(clip.frames))
+    return float(8 * size * clip.format.frame_rate / len(clip.frames))
 
 
 def peer(clip, name, level):
@@ -63,7 +63,7 @@ def peer(clip, name, level):
         av.CodecContext.create(codec.replace("libx", "h"), "r"),
     )
     encoder.width, encoder.height, encoder.pix_fmt = clip.format.width, clip.format.height, "yuv420p"
-    encoder.time_base, encoder.framerate = 1 / clip.format.rate, clip.format.rate
+    encoder.time_base, encoder.framerate = 1 / clip.format.frame_rate, clip.format.frame_rate
     fixed = {"crf": str(level)} if codec == "libx264" else {"qmin": str(level), "qmax": str(level)}
     encoder.options, packets, frames = options | fixed, [], []
     for number, frame in enumerate(clip.frames):
@@ -152,6 +152,6 @@ if __name__ == "__main__":
     parser.add_argument("bitrate", type=float)
     parser.add_argument("masks", nargs="?")
     arguments = parser.parse_args()
-    source = lc.read_clip(arguments.clip, arguments.masks, frames=FRAMES)
+    source = lc.read_clip(arguments.clip, regions=arguments.masks, frames=FRAMES)
     first = list(source.frames)
     measures[arguments.measure](replace(source, frames=first, count=len(first)), arguments.bitrate)

@@ -42,4 +42,6 @@ def cut(
     if (bitrate, scale, every) == (None, 1, 1):
         raise InputError("say what to cut: --bitrate, --scale or --every")
     with opened(source) as file:
-        save_stream(output, cut_clip(file, parse_rate(bitrate, "--bitrate"), scale, every), as_json)
+        save_stream(
+            output, cut_clip(file, parse_rate(bitrate, "--bitrate"), scale=scale, every=every), as_json
+        )

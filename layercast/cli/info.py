@@ -102,7 +102,7 @@ def _describe_groups(groups: Sequence[Arrival]) -> dict[str, Any]:
         "clip": clip_name(place),
         "width": place.format.width,
         "height": place.format.height,
-        "frame_rate": str(place.format.rate),
+        "frame_rate": str(place.format.frame_rate),
         "frames": frames,
         "gop": place.gop,
         "complete_groups": complete,

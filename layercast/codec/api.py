@@ -33,7 +33,7 @@ def encode(image: ArrayLike, size: int | None = None, **options: Any) -> bytes:
     return encoder.stream(None if size is None else size + PREAMBLE_SIZE).data[PREAMBLE_SIZE:]
 
 
-def decode(data: bytes, scale: int = 1, *, plugins: Iterable[object] = ()) -> Picture:
+def decode(data: bytes, *, scale: int = 1, plugins: Iterable[object] = ()) -> Picture:
     """The picture in a stream or any prefix past its header, `scale` times smaller each way."""
     check_scale(scale)
     picture = _read_picture(*_unpacked(data), plugins).picture(scale)

@@ -25,9 +25,7 @@ MAX_TERM = 2**31 - 1
 class ClipFormat:
     width: int
     height: int
-    rate: Fraction
-    """Frames a second."""
-
+    frame_rate: Fraction
     chroma: Chroma = "420jpeg"
     bits: int = 8
     full_range: bool = False
@@ -46,7 +44,7 @@ class ClipFormat:
         for name, choices in (("chroma", Chroma), ("matrix", Matrix), ("scan", Scan)):
             if getattr(self, name) not in get_args(choices):
                 raise unknown_name(name, getattr(self, name), get_args(choices))
-        for name, ratio in (("frame rate", self.rate), ("pixel aspect", self.aspect)):
+        for name, ratio in (("frame rate", self.frame_rate), ("pixel aspect", self.aspect)):
             if (
                 not isinstance(ratio, Fraction | int)
                 or ratio <= 0
@@ -86,6 +84,11 @@ class Clip:
 
     count: int | None = None
     """How many there are, if that is known for certain."""
+
+
+def check_clip(clip: object) -> None:
+    if not isinstance(clip, Clip):
+        raise InputError(f"a clip must be a Clip, such as read_clip gives, not {type(clip).__name__}")
 
 
 def check_bitrate(bitrate: float | None) -> None:

@@ -17,6 +17,11 @@ AnyPath = str | os.PathLike[str]
 REPLACING_PAUSES = (0.01, 0.03, 0.1, 0.3, 0.6)
 
 
+def check_path(path: object) -> None:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"a path must be a str or a Path, not {type(path).__name__}")
+
+
 def cause(error: Exception) -> str:
     """What went wrong, without the error number and path that an OSError adds."""
     text = getattr(error, "strerror", None) or str(error) or type(error).__name__

@@ -94,8 +94,8 @@ class Receiver(Collector[Reception]):
 
     def __init__(
         self,
-        max_streams: int | None = None,
         *,
+        max_streams: int | None = None,
         key: str | bytes | None = None,
         plugins: Iterable[object] = (),
     ) -> None:

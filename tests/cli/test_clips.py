@@ -24,7 +24,7 @@ def clip_files(folder, small_clip):
 
 def facts(path):
     clip = lc.read_clip(path)
-    return clip.format.width, clip.format.height, clip.format.rate, clip.count
+    return clip.format.width, clip.format.height, clip.format.frame_rate, clip.count
 
 
 def test_a_clip_comes_back_in_its_own_format_within_its_rate(run, small_clip, luma_psnrs):
@@ -49,7 +49,7 @@ def test_a_clip_comes_back_in_its_own_format_within_its_rate(run, small_clip, lu
 def test_moving_masks_come_back_with_the_frames(run):
     run("send clip.y4m --regions masks --priority 1=8 --outline exact --bitrate 30k --to a.kiss")
     run("receive --from a.kiss -o out.y4m --regions-out labels")
-    sent, heard = (lc.read_clip("out.y4m", folder).frames for folder in ("masks", "labels"))
+    sent, heard = (lc.read_clip("out.y4m", regions=folder).frames for folder in ("masks", "labels"))
     assert all(np.array_equal(one.regions, other.regions) for one, other in zip(sent, heard, strict=True))
 
 

@@ -55,13 +55,13 @@ def decode_to(
     if str(output) == "-" and as_json:
         raise InputError("-o - and --json both want standard output: give one of them")
     with opened(source) as file:
-        clip = decode_clip(file, scale, every, bitrate)
-        frames, format = write_clip(output, _counted(clip), regions), clip.format
+        clip = decode_clip(file, bitrate=bitrate, scale=scale, every=every)
+        frames, format = write_clip(output, _counted(clip), regions_out=regions), clip.format
     report = {
         "width": format.width,
         "height": format.height,
         "frames": frames,
-        "frame_rate": str(format.rate),
+        "frame_rate": str(format.frame_rate),
     }
     say(f"{output}: {clip_summary(report)}")
     finish({"output": output, **report}, as_json)

@@ -49,17 +49,19 @@ def encode_clip(clip: Clip, bitrate: float | None = None, **options: Any) -> Ite
     return _framed(groups())
 
 
-def cut_clip(file: Source, bitrate: float | None = None, scale: int = 1, every: int = 1) -> Iterator[bytes]:
+def cut_clip(
+    data: Source, bitrate: float | None = None, *, scale: int = 1, every: int = 1
+) -> Iterator[bytes]:
     """The stream of the same clip with a lower bit rate, resolution or frame rate."""
-    return _framed(_cut_groups(file, bitrate, scale, every))
+    return _framed(_cut_groups(data, bitrate, scale, every))
 
 
-def decode_clip(file: Source, scale: int = 1, every: int = 1, bitrate: float | None = None) -> Clip:
-    """The frames are decoded as they are asked for, so `file` must stay open until then."""
+def decode_clip(data: Source, *, bitrate: float | None = None, scale: int = 1, every: int = 1) -> Clip:
+    """The frames are decoded as they are asked for, so a file must stay open until then."""
     if bitrate is None:
-        groups = (decode_group(data, scale, every) for data, _ in _read_groups(file))
+        groups = (decode_group(each, scale, every) for each, _ in _read_groups(data))
     else:
-        groups = (decode_group(data) for data in _cut_groups(file, bitrate, scale, every))
+        groups = (decode_group(each) for each in _cut_groups(data, bitrate, scale, every))
     first = next(groups)
     assert first
 
@@ -85,9 +87,9 @@ def describe_clip(file: BinaryIO) -> dict[str, Any]:
         "bytes": size,
         "width": format.width,
         "height": format.height,
-        "frame_rate": str(format.rate),
+        "frame_rate": str(format.frame_rate),
         "frames": frames,
-        "bitrate": round(8 * size * format.rate / frames),
+        "bitrate": round(8 * size * format.frame_rate / frames),
         "chroma": format.chroma,
         "bits": format.bits,
         "gop": header.place.gop,
@@ -109,7 +111,7 @@ class _Allowance:
         """Of the next group's stream."""
         if self._bitrate is None:
             return None
-        share = Fraction(float(self._bitrate)) * place.count / place.format.rate / 8
+        share = Fraction(float(self._bitrate)) * place.count / place.format.frame_rate / 8
         self._saved = min(self._saved, share) + share
         room = max(int(self._saved), 0)
         return room - len(write_numbers(room)) + PREAMBLE_SIZE

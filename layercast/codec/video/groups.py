@@ -8,7 +8,7 @@ from itertools import islice
 
 import numpy as np
 
-from layercast.core.clip import Clip, ClipFormat, VideoFrame
+from layercast.core.clip import Clip, ClipFormat, VideoFrame, check_clip
 from layercast.core.errors import InputError
 from layercast.core.limits import FRAMES, PIXELS
 
@@ -42,7 +42,7 @@ class Place:
         gop, first, count, total = (
             -(-each // every) for each in (self.gop, self.first, self.count, self.total or 0)
         )
-        smaller = replace(whole, width=width, height=height, rate=Fraction(whole.rate) / every)
+        smaller = replace(whole, width=width, height=height, frame_rate=Fraction(whole.frame_rate) / every)
         return Place(smaller, self.clip_id, gop, first, count, total or None, self.is_last)
 
 
@@ -54,8 +54,7 @@ class Group:
 
 def groups_of(clip: Clip, gop: int, priority: Iterable[int] | None = None) -> Iterator[Group]:
     """No frame is read ahead, so only a short group or a known count marks the last."""
-    if not isinstance(clip, Clip):
-        raise InputError(f"a clip must be a Clip, such as read_clip gives, not {type(clip).__name__}")
+    check_clip(clip)
     source = (_checked(frame, number, clip.format) for number, frame in enumerate(clip.frames))
     first, clip_id, unseen = 0, None, set(priority or ())
     while frames := tuple(islice(source, gop)):

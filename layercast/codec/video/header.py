@@ -110,7 +110,7 @@ class Header:
         flags = sum(flag for flag, numbers in optional.items() if numbers) + IS_LAST * place.is_last
         digits = [choices.index(getattr(format, name)) for name, choices in STYLE.items()]
         numbers = [(self.levels - LEAST_LEVELS) * LEVELS_UNIT + flags, format.width, format.height]
-        numbers += [*format.rate.as_integer_ratio(), int(np.ravel_multi_index(digits, STYLE_RADICES))]
+        numbers += [*format.frame_rate.as_integer_ratio(), int(np.ravel_multi_index(digits, STYLE_RADICES))]
         numbers += [place.clip_id, place.gop, place.first, place.count]
         numbers += [number for some in optional.values() for number in some]
         numbers += [*self.gains, *self.planes]

@@ -56,7 +56,7 @@ def container_writer(
 ) -> Iterator[Callable[[VideoFrame], None]]:
     av, encoding, numbers = import_av(f"writing {path}"), ENCODINGS[path.suffix.lower()], count()
     with failing_as(f"cannot write {path}"), av.open(file, "w", encoding.container) as container:
-        stream = container.add_stream(encoding.codec, format.rate, encoding.options)
+        stream = container.add_stream(encoding.codec, format.frame_rate, encoding.options)
         stream.width, stream.height = format.width, format.height
         stream.pix_fmt = _fitting_layout(format, stream.codec_context.codec, path)
         stream.codec_context.sample_aspect_ratio = format.aspect
@@ -66,7 +66,7 @@ def container_writer(
 
         def write(frame: VideoFrame) -> None:
             picture = as_av_frame(frame, format)
-            picture.pts, picture.time_base = next(numbers), 1 / Fraction(format.rate)
+            picture.pts, picture.time_base = next(numbers), 1 / Fraction(format.frame_rate)
             with failing_as(f"cannot write {path}"):
                 container.mux(stream.encode(picture))
 

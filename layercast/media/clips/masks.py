@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import repeat
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -27,10 +28,10 @@ COLOUR_PLACES = np.array([1 << 32, 1 << 16, 1])
 def with_regions(clip: Clip, regions: AnyPath | Array, most: int | None) -> Clip:
     """`regions` is a folder of masks, one mask, or its labels. Masks past the first `most` are left out."""
     shape = clip.format.shapes[0]
-    if isinstance(regions, np.ndarray):
-        if regions.shape != shape or regions.dtype.kind not in "biu":
-            raise InputError(f"regions must be {shape} whole numbers, not {regions.shape} {regions.dtype}")
-        masks: Iterator[Array] = repeat(regions.astype(np.int32))
+    if not isinstance(regions, str | PathLike):
+        if (labels := np.asarray(regions)).shape != shape or labels.dtype.kind not in "biu":
+            raise InputError(f"regions must be {shape} whole numbers, not {labels.shape} {labels.dtype}")
+        masks: Iterator[Array] = repeat(labels.astype(np.int32))
     elif Path(regions).is_dir():
         return replace(clip, frames=_paired(clip, Path(regions), most))
     else:

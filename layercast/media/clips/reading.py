@@ -13,7 +13,7 @@ from PIL import Image
 
 from layercast.core.clip import Clip
 from layercast.core.errors import InputError, check_count
-from layercast.core.files import AnyPath, read_opening
+from layercast.core.files import AnyPath, check_path, read_opening
 from layercast.core.picture import Array
 from layercast.media.clips import y4m
 from layercast.media.clips.cameras import is_camera, read_camera
@@ -35,8 +35,8 @@ OPENINGS = re.compile(rb"YUV4MPEG2 |....ftyp(iso|mp4|qt|M4V|3gp|avc1)|\x1aE\xdf\
 
 def read_clip(
     source: AnyPath,
-    regions: AnyPath | Array | None = None,
     *,
+    regions: AnyPath | Array | None = None,
     frame_rate: FrameRate | None = None,
     frames: int | None = None,
     scale: int = 1,
@@ -46,6 +46,7 @@ def read_clip(
     `regions` is a folder with a mask for each frame, or one mask or label array for all. `frame_rate`
     takes the place of the clip's own, `frames` is the most to read, and `scale` shrinks frames and masks.
     """
+    check_path(source)
     rate = None if frame_rate is None else parse_frame_rate(frame_rate)
     if frames is not None:
         check_count("frames", frames, 1, sys.maxsize)
@@ -88,4 +89,4 @@ def _read_path(path: Path, rate: Fraction | None, most: int | None) -> Clip:
         raise InputError(f"{path} is not a Y4M clip, or it is cut off in its header")
     else:
         clip = read_container(path, most)
-    return replace(clip, format=replace(clip.format, rate=rate or clip.format.rate))
+    return replace(clip, format=replace(clip.format, frame_rate=rate or clip.format.frame_rate))

@@ -8,9 +8,9 @@ from typing import BinaryIO
 
 import numpy as np
 
-from layercast.core.clip import Clip, ClipFormat, VideoFrame
+from layercast.core.clip import Clip, ClipFormat, VideoFrame, check_clip
 from layercast.core.errors import InputError
-from layercast.core.files import AnyPath, check_writable, is_special, names_folder, writing
+from layercast.core.files import AnyPath, check_path, check_writable, is_special, names_folder, writing
 from layercast.media.clips.containers import ENCODINGS, container_writer
 from layercast.media.clips.ffmpeg import import_av
 from layercast.media.clips.folders import numbering
@@ -24,10 +24,12 @@ ENDINGS = (".y4m", *ENCODINGS)
 Write = Callable[[VideoFrame], None]
 
 
-def write_clip(path: AnyPath, clip: Clip, regions: AnyPath | None = None) -> int:
-    """Whole or not at all. `regions` is a folder for each frame's labels. It gives the number of frames."""
+def write_clip(path: AnyPath, clip: Clip, *, regions_out: AnyPath | None = None) -> int:
+    """Whole or not at all. `regions_out` is a folder for each frame's labels. Gives the number of frames."""
+    check_path(path)
+    check_clip(clip)
     written = 0
-    with clip_writer(path, clip.format, regions) as write:
+    with clip_writer(path, clip.format, regions_out) as write:
         for frame in clip.frames:
             write(frame)
             written += 1

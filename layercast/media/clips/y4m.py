@@ -51,7 +51,7 @@ def y4m_header(format: ClipFormat) -> bytes:
     sampling = f"{format.chroma[:3]}p{depth}" if depth and format.chroma != "mono" else format.chroma + depth
     tags = [
         f"W{format.width} H{format.height}",
-        "F{}:{}".format(*format.rate.as_integer_ratio()),
+        "F{}:{}".format(*format.frame_rate.as_integer_ratio()),
         f"I{format.scan[0]}",
         "A{}:{}".format(*format.aspect.as_integer_ratio()),
         f"C{sampling}",

@@ -41,6 +41,8 @@ def parse_frame_rate(rate: FrameRate) -> Fraction:
 
 def make_clip(pictures: Iterable[ArrayLike], frame_rate: FrameRate) -> Clip:
     """From pictures as `read_image` gives them. If the first is grey the clip is too, or else it is 4:2:0."""
+    if not isinstance(pictures, Iterable):
+        raise InputError(f"pictures must be a list or an iterator of arrays, not {type(pictures).__name__}")
     count, arrays = len(pictures) if isinstance(pictures, Sized) else None, map(_opaque, pictures)
     if (first := next(arrays, None)) is None:
         raise InputError("the clip has no frames")

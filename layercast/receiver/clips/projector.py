@@ -53,7 +53,7 @@ class Projector:
             return None
         every = place.gop // group.place.gop  # A sender that is short of time thins the frame rate.
         frames = [group.frames[number // every] for number in range(place.count)]
-        self.format = replace(group.place.format, rate=place.format.rate)
+        self.format = replace(group.place.format, frame_rate=place.format.frame_rate)
         missing = place.first - self._next
         if self._last is None and not place.total and missing > 2 * place.gop:
             missing = 0  # A broadcast with no known length starts where it is joined.
@@ -87,7 +87,7 @@ class Projector:
             _log.warning("a long gap in a clip is left out, so the clip has fewer frames than were sent")
             return iter(())
         self.frames, self.concealed = self.frames + count, self.concealed + count
-        if before is after or count > LONGEST_FADE * self.format.rate:
+        if before is after or count > LONGEST_FADE * self.format.frame_rate:
             return repeat(before, count)
         return (_between(before, after, step / (count + 1)) for step in range(1, count + 1))
 

@@ -24,6 +24,8 @@ def receive_clip(packets: Iterable[Frame], *, key: str | bytes | None = None, sc
     iterator are taken to be live, so that a lost group does not hold up the next.
     """
     check_scale(scale)
+    if isinstance(packets, bytes | bytearray | str) or not isinstance(packets, Iterable):
+        raise InputError(f"packets must be a list or an iterator of packets, not {type(packets).__name__}")
     live, projector = not isinstance(packets, Sized), Projector(partial(decode_group, scale=scale))
     receiver = Receiver(key=key) if live else CaptureReceiver(key=key)
     frames = projected(arrivals(map(receiver.feed, packets), live), projector)

@@ -105,6 +105,6 @@ class Recorder:
         name += f"-{self._uses[name]}" * (self._uses[name] > 1)
         path, regions = self._outputs.for_clip(name, is_first=not self.saved)
         track.write = track.files.enter_context(clip_writer(path, format, regions, growing=True))
-        track.recording = Recording(name, path, format.width, format.height, str(format.rate))
+        track.recording = Recording(name, path, format.width, format.height, str(format.frame_rate))
         self.saved.append(track.recording)
         return track.recording

@@ -38,7 +38,7 @@ def clip_name(place: Place) -> str:
 
 class Reel:
     def __init__(self, place: Place, live: bool) -> None:
-        self._patience = ceil(LIVE_PATIENCE * place.format.rate) if live else inf
+        self._patience = ceil(LIVE_PATIENCE * place.format.frame_rate) if live else inf
         self._held: dict[int, Arrival] = {}
         self._next = self._clock = 0
 

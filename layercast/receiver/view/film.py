@@ -63,14 +63,14 @@ class Film:
     def describe(self) -> dict[str, Any]:
         format = self._format
         return {
-            "rate": float(format.rate),
+            "rate": float(format.frame_rate),
             "shape": float(format.aspect * format.width / format.height),
             "sheets": [{**sheet._asdict(), "stills": list(sheet.stills)} for sheet in self._sheets],
         }
 
     @property
     def _kept_frames(self) -> int:
-        return 2 * self._longest_group + min(ceil(SPARE_SECONDS * self._format.rate), SHEET_FRAMES)
+        return 2 * self._longest_group + min(ceil(SPARE_SECONDS * self._format.frame_rate), SHEET_FRAMES)
 
     def _picture(self, frame: VideoFrame) -> Image.Image:
         return shrunk(as_image(to_rgb(frame, self._format)), LARGEST_SIDE)

@@ -171,4 +171,4 @@ def _allows(place: Place, every: int) -> bool:
 
 
 def _length(place: Place) -> float:
-    return float(place.gop / place.format.rate)
+    return float(place.gop / place.format.frame_rate)

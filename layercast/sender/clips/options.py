@@ -62,11 +62,13 @@ class ClipOptions:
             link_rate = link_rate or 8 * size / preset.interval(size)
             bitrate = _bitrate(bitrate, link_rate, link_rate)
         else:
-            usual = float(f"{DEFAULT_BITS_A_PIXEL * format.width * format.height * format.rate:.2g}")
+            usual = float(f"{DEFAULT_BITS_A_PIXEL * format.width * format.height * format.frame_rate:.2g}")
             bitrate = _bitrate(bitrate, usual, link_rate or inf)
             guarded = keyed or any(each.bits or each.radio for each in sending.conditions())
             header = overhead(DEFAULT_PACKET_SIZE, 1, guarded, keyed)
-            size = sending.packet_size or _packet_size(float(bitrate * coding.gop / format.rate / 8), header)
+            size = sending.packet_size or _packet_size(
+                float(bitrate * coding.gop / format.frame_rate / 8), header
+            )
         return cls(coding, replace(sending, packet_size=size), bitrate, size)
 
 

@@ -13,7 +13,7 @@ from math import ceil
 from typing import Any, NamedTuple
 
 from layercast.codec.video import Group, GroupEncoder, VideoOptions, groups_of
-from layercast.core.clip import Clip
+from layercast.core.clip import Clip, check_clip
 from layercast.core.errors import BudgetError
 from layercast.core.stream import StreamSource
 from layercast.sender.clips.options import ClipOptions
@@ -53,6 +53,7 @@ class ClipSender:
         name: str = "",
         **keywords: Any,
     ) -> None:
+        check_clip(clip)
         self._clip, self._key, self._name = clip, key, name
         self._options = ClipOptions.settle(clip.format, bitrate, link_rate, key is not None, keywords)
         self.coding: VideoOptions = self._options.coding
@@ -63,7 +64,7 @@ class ClipSender:
         saved, clip_id, is_sent = Fraction(0), None, False
         for group in groups_of(self._clip, self.coding.gop, self.coding.priority):
             clip_id = self._identify(group) if clip_id is None else clip_id
-            saved += Fraction(self.bitrate) * group.place.count / group.place.format.rate / 8
+            saved += Fraction(self.bitrate) * group.place.count / group.place.format.frame_rate / 8
             if (packets := saved // self.packet_size) < self.least_packets:
                 packets = 0
                 if group.place.first == 0:

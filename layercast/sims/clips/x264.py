@@ -90,7 +90,7 @@ class Encoder:
         with failing_as(f"x264 cannot code {format.width}x{format.height} {pixel_format(format)}"):
             codec = import_av("the x264 baseline").CodecContext.create("libx264", "w")
             codec.width, codec.height, codec.pix_fmt = format.width, format.height, pixel_format(format)
-            codec.framerate, codec.time_base = format.rate, 1 / Fraction(format.rate)
+            codec.framerate, codec.time_base = format.frame_rate, 1 / Fraction(format.frame_rate)
             codec.options = {"preset": "medium", "tune": "psnr", "crf": str(factor), "x264-params": SETTINGS}
             pictures = [as_av_frame(frame, format) for frame in self._group.frames]
             for number, picture in enumerate(pictures):

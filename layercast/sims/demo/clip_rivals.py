@@ -51,7 +51,7 @@ def playing(board: Board, rivals: Mapping[str, Rival], format: ClipFormat, gop: 
             board.post(
                 1, {"title": "", "caption": "", "panes": panes[start], "film": film.describe()}, film.stills
             )
-            due += float(len(frames["unequal"]) / format.rate)
+            due += float(len(frames["unequal"]) / format.frame_rate)
             if stop.wait(due - time.monotonic()):
                 return
 

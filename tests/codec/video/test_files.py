@@ -75,7 +75,7 @@ def test_resolution_and_frame_rate_are_cut_by_leaving_bytes_out(clip, psnrs, sca
     smaller = cut(whole, scale=scale, every=every)
     assert len(smaller) < 0.75 * len(whole)
     result = decode_clip(BytesIO(smaller))
-    assert (result.format.width, result.format.rate) == (64 // scale, Fraction(25, every))
+    assert (result.format.width, result.format.frame_rate) == (64 // scale, Fraction(25, every))
     frames = list(result.frames)
     assert psnrs(decoded(whole, scale=scale, every=every), frames).min() > 100
     for original, frame in zip(clip.frames[::every], frames, strict=True):

@@ -37,7 +37,7 @@ def pictures(small_photo):
 
 @pytest.mark.parametrize("ending", ["mp4", "mov", "webm"])
 def test_a_written_container_keeps_size_rate_and_count(tmp_path, small_clip, luma_psnrs, ending):
-    format = replace(small_clip.format, rate=Fraction(30000, 1001), matrix="bt709", full_range=True)
+    format = replace(small_clip.format, frame_rate=Fraction(30000, 1001), matrix="bt709", full_range=True)
     lc.write_clip(tmp_path / f"out.{ending}", replace(small_clip, format=format))
     back = lc.read_clip(tmp_path / f"out.{ending}")
     assert replace(back.format, chroma=format.chroma) == format
@@ -69,7 +69,7 @@ def test_odd_sizes_and_deep_samples_are_written(tmp_path, small_photo, ending, m
 def test_other_layouts_keep_their_colours(tmp_path, pictures, name, codec, layout):
     clip = lc.read_clip(film(tmp_path / name, pictures, codec, layout))
     difference = shown(clip) - pictures
-    assert clip.format.rate == 10
+    assert clip.format.frame_rate == 10
     assert np.abs(difference).mean() < 9
     assert np.abs(difference.mean(axis=(0, 1, 2))).max() < 2.5
 
@@ -84,7 +84,7 @@ def test_an_animated_gif_is_a_clip(tmp_path):
     first, *rest = (Image.new("RGB", (8, 6), colour) for colour in ("red", "lime", "blue"))
     first.save(tmp_path / "a.gif", save_all=True, append_images=rest, duration=200)
     clip = lc.read_clip(tmp_path / "a.gif")
-    assert (clip.format.rate, shown(clip)[:, 0, 0].argmax(axis=1).tolist()) == (5, [0, 1, 2])
+    assert (clip.format.frame_rate, shown(clip)[:, 0, 0].argmax(axis=1).tolist()) == (5, [0, 1, 2])
 
 
 @pytest.mark.parametrize(
@@ -107,7 +107,7 @@ def test_text_is_not_a_clip(tmp_path, name):
 def test_a_camera_is_read_through_its_driver(monkeypatch):
     monkeypatch.setattr(cameras, "_device", lambda name: ("lavfi", f"color={name}:size=16x8:rate=15"))
     clip = lc.read_clip("camera:blue", frames=3)
-    assert (clip.format.rate, clip.count) == (15, None)
+    assert (clip.format.frame_rate, clip.count) == (15, None)
     assert np.abs(shown(clip) - [0, 0, 255]).max() <= 2
 
 

@@ -28,7 +28,7 @@ def frames(tmp_path):
 def test_frames_come_in_order_of_number(frames):
     (frames / "notes.txt").write_text("not a frame")
     clip = lc.read_clip(frames, frame_rate=12)
-    assert (clip.count, clip.format.rate, [frame.planes[0][0, 0] for frame in clip.frames]) == (
+    assert (clip.count, clip.format.frame_rate, [frame.planes[0][0, 0] for frame in clip.frames]) == (
         3,
         12,
         [10, 20, 30],
@@ -72,21 +72,21 @@ def test_a_shorter_clip_leaves_no_frames_of_the_last(tmp_path, frames):
 )
 def test_a_label_means_the_same_in_every_frame(tmp_path, frames, masks, ending, labels):
     folder = save(tmp_path / "masks", [halves(*pair) for pair in masks], ending)
-    found = [frame.regions for frame in lc.read_clip(frames, folder).frames]
+    found = [frame.regions for frame in lc.read_clip(frames, regions=folder).frames]
     assert np.array_equal(found, [halves(*pair) for pair in labels])
 
 
 def test_scale_shrinks_frames_and_masks_alike(tmp_path):
     frames = save(tmp_path / "frames", [halves(40, 100)])
-    (frame,) = lc.read_clip(frames, save(tmp_path / "masks", [halves(0, 255)]), scale=3).frames
+    (frame,) = lc.read_clip(frames, regions=save(tmp_path / "masks", [halves(0, 255)]), scale=3).frames
     assert frame.planes[0].tolist() == [[40, 40, 60, 100, 100, 100]] * 6
     assert frame.regions.tolist() == [[0, 0, 0, 1, 1, 1]] * 6
 
 
 def test_one_mask_serves_every_frame_and_is_written_back(tmp_path, frames):
     mask = save(tmp_path / "masks", [halves(0, 255)]) / "f8.png"
-    lc.write_clip(tmp_path / "out.y4m", lc.read_clip(frames, mask), regions=tmp_path / "labels")
-    back = lc.read_clip(tmp_path / "out.y4m", tmp_path / "labels")
+    lc.write_clip(tmp_path / "out.y4m", lc.read_clip(frames, regions=mask), regions_out=tmp_path / "labels")
+    back = lc.read_clip(tmp_path / "out.y4m", regions=tmp_path / "labels")
     assert np.array_equal([frame.regions for frame in back.frames], [halves(0, 1)] * 3)
 
 
@@ -101,12 +101,12 @@ def test_one_mask_serves_every_frame_and_is_written_back(tmp_path, frames):
 )
 def test_masks_that_do_not_match_are_refused_at_once(tmp_path, frames, masks, message):
     with pytest.raises(lc.InputError, match=message):
-        lc.read_clip(frames, save(tmp_path / "masks", masks))
+        lc.read_clip(frames, regions=save(tmp_path / "masks", masks))
 
 
 @pytest.mark.parametrize(("count", "message"), [(2, "has more frames"), (4, "has 3 frames")])
 def test_masks_are_counted_at_the_end_of_a_clip_of_unknown_length(tmp_path, frames, count, message):
     lc.write_clip(tmp_path / "clip.mkv", lc.read_clip(frames))
-    clip = lc.read_clip(tmp_path / "clip.mkv", save(tmp_path / "masks", [halves(0, 1)] * count))
+    clip = lc.read_clip(tmp_path / "clip.mkv", regions=save(tmp_path / "masks", [halves(0, 1)] * count))
     with pytest.raises(lc.InputError, match=message):
         list(clip.frames)

@@ -36,7 +36,7 @@ def test_what_is_written_reads_back_here_and_in_ffmpeg(tmp_path, style, layout):
     back = lc.read_clip(path)
     assert (back.format, back.count) == (clip.format, 2)
     with av.open(str(path)) as container:
-        assert container.streams.video[0].average_rate == clip.format.rate
+        assert container.streams.video[0].average_rate == clip.format.frame_rate
         for ours, theirs, sent in zip(back.frames, container.decode(video=0), clip.frames, strict=True):
             assert theirs.format.name == layout
             for plane, stored, wanted in zip(ours.planes, theirs.planes, sent.planes, strict=True):
@@ -79,7 +79,7 @@ def test_a_bad_file_is_refused_before_any_frame_is_read(tmp_path, data, message)
 def test_the_whole_frames_of_a_cut_off_file_can_be_taken(tmp_path):
     (path := tmp_path / "cut.y4m").write_bytes(b"YUV4MPEG2 W4 H2 Cmono\n" + (GREY_FRAME * 3)[:-1])
     clip = lc.read_clip(path, frames=2, frame_rate="24000/1001")
-    assert (clip.count, len(list(clip.frames)), clip.format.rate) == (2, 2, Fraction(24000, 1001))
+    assert (clip.count, len(list(clip.frames)), clip.format.frame_rate) == (2, 2, Fraction(24000, 1001))
 
 
 def test_a_pipe_is_read_as_it_comes(monkeypatch):

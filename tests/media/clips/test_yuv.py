@@ -49,7 +49,7 @@ def test_colour_is_drawn_where_the_format_sites_it(chroma, centre):
 def test_grey_is_kept_exactly(dtype):
     pixels = np.linspace(0, np.iinfo(dtype).max, 256).astype(dtype).reshape(16, 16)
     clip = lc.make_clip(iter([pixels]), 29.97)
-    assert (clip.format.chroma, clip.format.rate, clip.count) == ("mono", Fraction(2997, 100), None)
+    assert (clip.format.chroma, clip.format.frame_rate, clip.count) == ("mono", Fraction(2997, 100), None)
     assert np.array_equal(lc.to_rgb(next(clip.frames), clip.format), pixels)
 
 
