@@ -4,7 +4,6 @@ python benchmarks/video_live.py carphone_qcif.mp4=128k foreman_cif.mp4=512k [--l
 """
 
 import argparse
-import io
 import json
 import subprocess
 import sys
@@ -28,7 +27,7 @@ LINKS = (*zip(FORESEEN, FORESEEN, strict=True), ("loss:0.1", "loss:0.25"))
 
 def as_a_file(footage, bitrate):
     stream = b"".join(lc.encode_clip(lc.Clip(footage.format, footage.frames), bitrate))
-    shown = list(lc.decode_clip(io.BytesIO(stream)).frames)
+    shown = list(lc.decode_clip(stream).frames)
     return ClipJudge(footage.format, footage.frames, None).measures(shown)["mean_psnr"]
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from layercast.cli.clips.streams import opened, save_stream
+from layercast.cli.clips.streams import check_stream_path, opened, save_stream
 from layercast.cli.flags.clips import Bitrate
 from layercast.cli.flags.common import Json, check_apart, check_scale, parse_rate
 from layercast.cli.terminal.compiling import uses_kernels
@@ -36,6 +36,7 @@ def cut(
     """
     check_scale(scale)
     check_writable(output)
+    check_stream_path(output)
     check_apart(source, output)
     if not is_clip(read_opening(source, PREAMBLE_SIZE)):
         raise InputError(f"{source} is not a clip's stream. To cut a picture's, keep its first bytes")

@@ -84,6 +84,8 @@ def receive(
     check_scale(scale)
     for other in regions_out, record:
         check_apart(Path(output), other)
+    for source in sources:
+        check_apart(Path(source), record)
     if output == "-" and as_json:
         raise InputError("-o - and --json both want standard output: give one of them")
     patience = parse_timeout(timeout)

@@ -88,6 +88,8 @@ def test_clips_and_a_picture_at_once_get_a_file_each(run, psnr, luma_psnrs):
         ("encode camera:0 -o out.lyc", "--frames"),
         ("encode photo.png -o out.lyc --gop 4", "--gop is for clips"),
         ("cut photo.png -o out.lyc --scale 2", "not a clip's stream"),
+        ("cut photo.png -o out.y4m --scale 2", "is a .lyc file"),
+        ("receive --from torn.y4m -o out.y4m --record torn.y4m", "would overwrite"),
         ("send torn.y4m --to out.kiss", "cut off"),
         ("send clip.y4m --to out.kiss --packets 9", "budget is --bitrate"),
         ("send clip.y4m --to out.kiss --extra 9", "--extra is for still pictures"),

@@ -80,9 +80,7 @@ class ClipDemo:
                 stack.enter_context(playing(board, rivals, footage.format, sender.coding.gop))
                 announce(url)
             say(f"starting three processes on {link} loopback: {setting}")
-            counted = replace(
-                video, frames=len(footage.frames)
-            )  # So the receiver is told how many to expect.
+            counted = replace(video, frames=len(footage.frames))  # So the receiver knows how many to expect.
             options = [each for flags in (counted, self.sending, self.coding) for each in as_arguments(flags)]
             processes = partial(
                 run_processes,

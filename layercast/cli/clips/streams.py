@@ -33,11 +33,15 @@ def opened(source: Path) -> Iterator[BinaryIO]:
         raise FormatError(f"{source}: {error}") from error
 
 
+def check_stream_path(output: Path) -> None:
+    if output.suffix.lower() in (*SUFFIXES, *ENDINGS):
+        raise InputError(f"cannot write {output}: a clip's stream is a .lyc file")
+
+
 def encode_to(output: Path, source: Path, video: ClipFlags, coding: CodecFlags, as_json: bool) -> None:
     if is_camera(source) and video.frames is None:
         raise InputError("a camera never ends: say with --frames how many to take")
-    if output.suffix.lower() in (*SUFFIXES, *ENDINGS):
-        raise InputError(f"cannot write {output}: a clip's stream is a .lyc file")
+    check_stream_path(output)
     clip, options = video.open(source, coding)
     save_stream(output, encode_clip(_counted(clip), video.bits_a_second(), **options), as_json)
 

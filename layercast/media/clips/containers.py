@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
@@ -26,6 +26,9 @@ log = logging.getLogger(__name__)
 MISSING_SECONDS = 0.25
 """By which packets may fall short of the length that a sound file states, beside one frame."""
 
+COUNTED_PIXELS = 10**9
+"""Frames are counted by decoding them if they hold no more, which takes a few seconds at most."""
+
 
 class Encoding(NamedTuple):
     container: str
@@ -45,7 +48,8 @@ ENCODINGS = {
 def read_container(path: Path, most: int | None) -> Clip:
     """The file is checked and counted at once, up to `most` frames."""
     with _opened(path) as container:
-        found = _survey(container, path, most)
+        packets, is_mp4 = _survey(container, path, most), "mp4" in container.format.name
+    found = packets if is_mp4 else _decoded_count(path, packets, most)
     container = _opened(path)
     return replace(clip_in(container, container.streams.best("video"), str(path)), count=found)
 
@@ -88,8 +92,8 @@ def _opened(path: Path) -> Any:
     return container
 
 
-def _survey(container: Any, path: Path, most: int | None) -> int | None:
-    """The number of frames, where that is known without decoding. A file that ends too soon is refused."""
+def _survey(container: Any, path: Path, most: int | None) -> int:
+    """The number of video packets, up to `most`. A file that ends too soon is refused."""
     video, kinds = container.streams.best("video"), container.format.name.split(",")
     found, end, is_torn = 0, 0.0, False
     with failing_as(f"{path} is damaged or cut off"):
@@ -105,7 +109,16 @@ def _survey(container: Any, path: Path, most: int | None) -> int | None:
         whole = found - is_torn
         hint = f"; --frames {whole - 1} stops short of that" * (whole > 1)
         raise InputError(f"{path} is cut off after {whole} frames{hint}")
-    return found if "mp4" in kinds or found == most else None
+    return found
+
+
+def _decoded_count(path: Path, packets: int, most: int | None) -> int | None:
+    """Only MP4 marks the packets that show no frame, as those before a recording's first key frame do."""
+    with _opened(path) as container, failing_as(f"{path} is damaged or cut off"):
+        video = container.streams.best("video")
+        if packets * video.width * video.height > COUNTED_PIXELS:
+            return packets if packets == most else None
+        return sum(1 for _ in islice(container.decode(video), most))
 
 
 def _fitting_layout(format: ClipFormat, codec: Any, path: Path) -> str:

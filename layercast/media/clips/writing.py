@@ -61,6 +61,8 @@ def clip_writer(
         raise InputError(
             f"cannot write {regions}: a clip's regions need a folder, with a file for each frame"
         )
+    if regions is not None and Path(regions).resolve() == Path(path).resolve():
+        raise InputError(f"the regions need a folder other than {path}, or they would pass for frames")
     with ExitStack() as stack:
         next_mask = stack.enter_context(numbering(Path(regions), "regions", growing)) if regions else None
         write_planes = stack.enter_context(_planes_writer(path, format, growing))

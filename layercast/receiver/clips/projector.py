@@ -58,10 +58,8 @@ class Projector:
         if self._last is None and not place.total and missing > 2 * place.gop:
             missing = 0  # A broadcast with no known length starts where it is joined.
         gap = self._bridge(self._last or frames[0], frames[0], missing)
-        self.frames, self.concealed = (
-            self.frames + place.count,
-            self.concealed + place.count - len(set(frames)),
-        )
+        self.frames += place.count
+        self.concealed += place.count - len(set(frames))
         self._last, self._next = frames[-1], place.first + place.count
         return Shot(gap, frames)
 

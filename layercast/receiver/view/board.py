@@ -26,9 +26,7 @@ class Board:
         self._facts = facts
         self._showings: dict[int, Showing] = {}
         self._pinned: dict[str, Still] = {}
-        self._version = token_hex(
-            4
-        )  # Not a count, which a page could mistake for that of an earlier process.
+        self._version = token_hex(4)  # Not a count, which a page could take for an earlier process's.
         self._changed = Condition()
 
     def set(self, **facts: Any) -> None:

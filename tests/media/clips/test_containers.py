@@ -69,9 +69,20 @@ def test_odd_sizes_and_deep_samples_are_written(tmp_path, small_photo, ending, m
 def test_other_layouts_keep_their_colours(tmp_path, pictures, name, codec, layout):
     clip = lc.read_clip(film(tmp_path / name, pictures, codec, layout))
     difference = shown(clip) - pictures
-    assert clip.format.frame_rate == 10
+    assert (clip.format.frame_rate, clip.count) == (10, 20)
     assert np.abs(difference).mean() < 9
     assert np.abs(difference.mean(axis=(0, 1, 2))).max() < 2.5
+
+
+def test_packets_before_the_first_key_frame_are_not_counted(tmp_path, pictures):
+    with av.open(str(tmp_path / "late.mkv"), "w") as container:
+        stream = container.add_stream("libx264", 10, {"x264-params": "keyint=8:scenecut=0:bframes=0"})
+        stream.height, stream.width = pictures[0].shape[:2]
+        frames = [av.VideoFrame.from_ndarray(np.ascontiguousarray(each), "rgb24") for each in pictures]
+        container.mux([packet for frame in (*frames, None) for packet in stream.encode(frame)][3:])
+    for most in None, 15:
+        clip = lc.read_clip(tmp_path / "late.mkv", frames=most)
+        assert clip.count == len(list(clip.frames)) == 12
 
 
 def test_a_phones_turned_clip_is_upright(tmp_path, pictures, caplog):

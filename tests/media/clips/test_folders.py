@@ -104,8 +104,32 @@ def test_masks_that_do_not_match_are_refused_at_once(tmp_path, frames, masks, me
         lc.read_clip(frames, regions=save(tmp_path / "masks", masks))
 
 
+def test_frames_and_regions_do_not_share_a_folder(tmp_path, small_clip):
+    with pytest.raises(lc.InputError, match="would pass for frames"):
+        lc.write_clip(tmp_path / "out", small_clip, regions_out=tmp_path / "out")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda clip: lc.write_clip(clip, "out.y4m"),
+        lambda clip: lc.write_clip("out.y4m", clip.frames),
+        lambda clip: lc.read_clip(clip),
+        lambda clip: lc.make_clip(clip, 25),
+        lambda clip: lc.send_clip("clip.y4m"),
+        lambda clip: lc.receive_clip(b"a capture's bytes"),
+    ],
+)
+def test_an_argument_of_the_wrong_type_is_named(small_clip, call):
+    with pytest.raises(lc.InputError, match="must be a"):
+        call(small_clip)
+
+
 @pytest.mark.parametrize(("count", "message"), [(2, "has more frames"), (4, "has 3 frames")])
-def test_masks_are_counted_at_the_end_of_a_clip_of_unknown_length(tmp_path, frames, count, message):
+def test_masks_are_counted_at_the_end_of_a_clip_of_unknown_length(
+    tmp_path, frames, count, message, monkeypatch
+):
+    monkeypatch.setattr("layercast.media.clips.containers.COUNTED_PIXELS", 0)
     lc.write_clip(tmp_path / "clip.mkv", lc.read_clip(frames))
     clip = lc.read_clip(tmp_path / "clip.mkv", regions=save(tmp_path / "masks", [halves(0, 1)] * count))
     with pytest.raises(lc.InputError, match=message):

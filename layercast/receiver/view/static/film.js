@@ -13,16 +13,26 @@ let startedAt = null; // When the first sheet in the queue began, or null during
 let painted = "";
 
 export function drawFilm(latest) {
-  if (latest.number !== showing?.number) [queue, lastSerial, startedAt] = [[], 0, null];
+  if (latest.number !== showing?.number) {
+    drop(() => true);
+    [lastSerial, startedAt] = [0, null];
+  }
   showing = latest;
   document.body.classList.toggle("plays", Boolean(showing.film));
   if (!showing.film) return;
   const { sheets } = showing.film;
   if (queue[0]?.serial < sheets[0].serial) {
-    [queue, startedAt] = [queue.filter(({ serial }) => serial >= sheets[0].serial), null];
+    drop(({ serial }) => serial < sheets[0].serial);
+    startedAt = null;
   }
   queue.push(...sheets.filter(({ serial }) => serial > lastSerial).map(load));
   lastSerial = sheets.at(-1).serial;
+}
+
+/** A sheet takes up to tens of megabytes, which a browser is slow to collect by itself. */
+function drop(isSpent) {
+  for (const { images } of queue.filter(isSpent)) Object.values(images ?? {}).forEach((image) => image.close());
+  queue = queue.filter((sheet) => !isSpent(sheet));
 }
 
 function load({ serial, frames, stills }) {
@@ -33,7 +43,7 @@ function load({ serial, frames, stills }) {
   });
   Promise.all(fetched)
     .then((images) => (sheet.images = Object.fromEntries(images)))
-    .catch(() => (queue = queue.filter((each) => each !== sheet)));
+    .catch(() => drop((each) => each === sheet));
   return sheet;
 }
 
@@ -47,7 +57,7 @@ function play(now) {
     if (frame >= 0) paint(sheet, Math.min(frame, sheet.frames - 1));
     if (frame < sheet.frames) return;
     startedAt += sheet.frames * frameMs;
-    queue.shift();
+    drop((each) => each === sheet);
   }
   startedAt = null;
 }
