@@ -1,0 +1,1 @@
+"""What `send` and `demo` do when they are given still pictures."""
