@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint clean
+.PHONY: demo test fuzz lint clean
 
 demo: $(VENV)/.with-$(if $(findstring mqtt,$(ARGS)),broker,base)
 	$(BIN)/layercast demo $(ARGS)
 
 test: $(VENV)/.with-test
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+fuzz: $(VENV)/.with-test
+	$(BIN)/pytest --hypothesis-profile campaign tests/damage $(ARGS)
 
 lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .

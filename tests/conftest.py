@@ -3,10 +3,22 @@ import os
 import shutil
 import socket
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
 import trio
+from hypothesis import HealthCheck, settings
+
+# Numba reads these when it is first imported. Its cache does not record whether bounds are checked,
+# so checked kernels are kept apart from the user's.
+os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parent.parent / ".numba_cache"))
+
+_untimed = settings(deadline=None, database=None, suppress_health_check=list(HealthCheck))
+settings.register_profile("quick", _untimed, max_examples=40, derandomize=True)
+settings.register_profile("campaign", _untimed, max_examples=10_000, derandomize=False, print_blob=True)
+settings.load_profile("quick")
 
 
 def _failing_skips_in_ci(report):

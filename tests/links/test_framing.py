@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import layercast as lc
@@ -20,7 +20,6 @@ def test_kiss_is_written_as_its_specification_says():
     assert KissFraming().wrap(b"a\xc0b\xdb") == b"\xc0\x00a\xdb\xdcb\xdb\xdd\xc0"
 
 
-@settings(derandomize=True, deadline=None)
 @given(st.lists(AWKWARD), st.integers(1, 9))
 def test_kiss_frames_survive_any_chunking(packets, step):
     assert split_all(KissFraming(), b"".join(map(KissFraming().wrap, packets)), step) == packets

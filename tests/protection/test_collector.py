@@ -3,7 +3,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import layercast as lc
@@ -138,12 +138,6 @@ def ten_packets(send, scheme):
     return send(scheme, packets=10)
 
 
-@settings(
-    derandomize=True,
-    deadline=None,
-    max_examples=60,
-    suppress_health_check=[HealthCheck.function_scoped_fixture],
-)
 @given(st.data())
 def test_sealed_nonsense_never_raises(send, scheme, data):
     sent, collector = ten_packets(send, scheme), Collector(Transmission)

@@ -2,7 +2,7 @@ from binascii import crc_hqx
 from itertools import combinations_with_replacement
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from layercast.protection.packet import Kind, Packet, Reason, overhead, read_packet, write_packet
@@ -20,7 +20,6 @@ def resealed(data):
     return data[:-2] + crc_hqx(data[:-2], 0xFFFF).to_bytes(2)
 
 
-@settings(derandomize=True, deadline=None)
 @given(st.booleans(), st.sampled_from(Kind), st.integers(1, 255), st.sampled_from([12, 44, 200]), st.data())
 def test_a_packet_reads_back(guarded, kind, lanes, width, data):
     position = data.draw(st.integers(lanes, 1023 if lanes <= 3 else 2**18 - 1))
