@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from layercast.codec.video import cut_clip, decode_clip, encode_clip
     from layercast.core.clip import Clip, ClipFormat, VideoFrame
     from layercast.core.picture import Picture
-    from layercast.media import read_image, read_regions
+    from layercast.media import read_image, read_regions, write_image
     from layercast.media.clips import make_clip, read_clip, to_rgb, write_clip
     from layercast.protection import ReedSolomon
     from layercast.receiver import Receiver
@@ -47,6 +47,7 @@ __all__ = [
     "send_clip",
     "to_rgb",
     "write_clip",
+    "write_image",
 ]
 
 # Loaded on first use, so that `layercast --help` does not wait for NumPy and Numba.
@@ -74,10 +75,13 @@ _HOMES = {
     "send_clip": "sender.clips",
     "to_rgb": "media.clips",
     "write_clip": "media.clips",
+    "write_image": "media",
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("layercast")
     if name not in _HOMES:
         raise AttributeError(f"module 'layercast' has no attribute {name!r}")
     return getattr(import_module(f"layercast.{_HOMES[name]}"), name)

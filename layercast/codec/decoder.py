@@ -6,7 +6,6 @@ import numpy as np
 
 from layercast.codec.header import Header
 from layercast.codec.outline.stages import Outline
-from layercast.codec.pixels import reduced
 from layercast.codec.regions.labels import label_map
 from layercast.codec.regions.partition import cuts_of, ownership_of, whole_picture
 from layercast.codec.regions.receiving import RegionReader
@@ -17,6 +16,7 @@ from layercast.codec.subbands.store import Ownership
 from layercast.core.errors import check_scale
 from layercast.core.layer import ROOT_CHAIN
 from layercast.core.picture import Picture
+from layercast.core.pixels import reduced
 
 
 class NativeDecoder:

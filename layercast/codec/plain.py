@@ -10,11 +10,11 @@ from struct import Struct
 import numpy as np
 
 from layercast.codec.measuring import Mark, even_marks, measure
-from layercast.codec.pixels import MOST_CHANNELS, reduced
 from layercast.core.errors import BudgetError, FormatError, InputError
 from layercast.core.layer import ROOT_CHAIN, Layer
 from layercast.core.limits import check_picture_size
 from layercast.core.picture import Array, Picture
+from layercast.core.pixels import MOST_CHANNELS, reduced
 from layercast.core.source import Encoding, Shape
 from layercast.core.stream import PREAMBLE_SIZE
 

@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 
 from layercast.codec.catalogue import DECODERS, ENCODERS, Kind, load
 from layercast.codec.options import CodecOptions
-from layercast.codec.pixels import as_pixels
 from layercast.codec.plugged import PluggedDecoder, PluggedEncoder
 from layercast.core.errors import FormatError, InputError, check_scale
 from layercast.core.picture import Array, Picture
+from layercast.core.pixels import as_pixels
 from layercast.core.source import SourceDecoder, SourceEncoder
 from layercast.core.stream import Piece, Stream, pack, unpack
 

@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from PIL import Image
 
 from layercast.core.errors import InputError
-from layercast.core.files import AnyPath, cause, check_writable, write_file
+from layercast.core.files import AnyPath, cause, check_path, check_writable, write_file
 from layercast.core.picture import Array
+from layercast.core.pixels import as_pixels
 
 log = logging.getLogger(__name__)
 
@@ -45,8 +47,10 @@ def check_regions_path(path: AnyPath) -> Format:
     return _format(path, LABEL_FORMATS)
 
 
-def write_image(path: AnyPath, pixels: Array) -> None:
-    kind = check_image_path(path)
+def write_image(path: AnyPath, image: ArrayLike) -> None:
+    """In the format that the path's ending names. What that format cannot hold is dropped, with a warning."""
+    kind, pixels = check_image_path(path), as_pixels(image)
+    pixels = pixels[..., 0] if pixels.shape[2] == 1 else pixels
     if _has_alpha(pixels) and not kind.transparent:
         log.warning("%s: this format has no transparency, so the picture is laid on white", path)
         pixels = flatten(pixels, 1.0)
@@ -81,6 +85,7 @@ def _has_alpha(pixels: Array) -> bool:
 
 
 def _format(path: AnyPath, formats: dict[str, Format]) -> Format:
+    check_path(path)
     check_writable(path)
     if (ending := Path(path).suffix.lower()) not in formats:
         raise InputError(f"cannot write {path}: its name must end in one of {', '.join(formats)}")

@@ -103,7 +103,8 @@ class StillExperiment:
     def _timed_trial(self, model: ChannelModel, rng: np.random.Generator) -> Measures:
         times, frames = timed_passage(self._packets, model.start(rng), self._ends)
         stops = {share: bisect_right(times, share * self._ends[-1] + _ROUNDING) for share in SHARES}
-        receiver, first, wanted = Receiver(plugins=self._plugins), {}, {*stops.values(), len(frames)}
+        receiver, wanted = Receiver(plugins=self._plugins), {*stops.values(), len(frames)}
+        first: dict[str, float] = {}
         seen = {0: self._judged(receiver)}
         for count, (time, frame) in enumerate(zip(times, frames, strict=True), 1):
             receiver.feed(frame)

@@ -93,4 +93,4 @@ def test_without_dask_the_extra_is_named(run, monkeypatch):
     with socket.create_server(("127.0.0.1", 0)) as own:
         address = f"tcp://127.0.0.1:{own.getsockname()[1]}"
         outcome = run(f"sweep trace -o out --pictures photo.png --scheduler {address}", status=2)
-    assert "pip install 'layercast[cluster]'" in outcome.err
+    assert '-m pip install "layercast[cluster]"' in outcome.err

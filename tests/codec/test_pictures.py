@@ -102,7 +102,7 @@ def test_overshoot_clips_and_never_wraps():
 )
 @pytest.mark.parametrize("scale", [2, 8])
 def test_a_reduced_scale_shows_the_same_picture(photograph, psnr, options, scale):
-    small = lc.decode(lc.encode(photograph, 20_000, **options), scale)
+    small = lc.decode(lc.encode(photograph, 20_000, **options), scale=scale)
     expected = (
         gaussian_filter(photograph, (0.4 * scale, 0.4 * scale, 0), output=float)[::scale, ::scale]
         .round()

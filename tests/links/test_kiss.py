@@ -68,7 +68,7 @@ async def test_what_is_no_serial_port_is_named(tmp_path):
 
 def test_a_missing_extra_names_its_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "serial", None)
-    with pytest.raises(lc.InputError, match=r"pip install 'layercast\[serial\]'"):
+    with pytest.raises(lc.InputError, match=r'pip install "layercast\[serial\]"'):
         parse_link("serial://device")
 
 

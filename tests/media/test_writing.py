@@ -21,6 +21,13 @@ def test_pictures_come_back_exactly(tmp_path, ending, channels, depth, caplog):
     assert not caplog.messages
 
 
+def test_any_array_that_encode_takes_is_written(tmp_path):
+    lc.write_image(str(tmp_path / "out.png"), np.array([[[0.0], [0.2], [1.0]]]))
+    assert lc.read_image(tmp_path / "out.png").tolist() == [[0, 51, 255]]
+    with pytest.raises(lc.InputError, match="must be an array of numbers"):
+        lc.write_image(tmp_path / "out.png", None)
+
+
 def test_a_narrow_format_says_what_it_drops_and_hidden_colours_stay_hidden(tmp_path, caplog):
     pixels = np.array([[[65_535, 0, 0, 0], [2570, 5140, 0, 65_535]]], np.uint16)
     write_image(tmp_path / "out.bmp", pixels)

@@ -10,11 +10,11 @@ from PIL.Jpeg2KImagePlugin import Jpeg2KImageFile
 from layercast.codec.jpeg2000.boxes import unwrapped, wrapped
 from layercast.codec.jpeg2000.markers import MainHeader, parse_main_header
 from layercast.codec.jpeg2000.mending import mended
-from layercast.codec.pixels import MOST_CHANNELS, reduced
 from layercast.core.codestreams import check_codestream
 from layercast.core.errors import FormatError
 from layercast.core.layer import ROOT_CHAIN
 from layercast.core.picture import Array, Picture
+from layercast.core.pixels import MOST_CHANNELS, reduced
 
 SHOWN_AS = {"P": "RGB", "PA": "RGBA", "CMYK": "RGB"}
 

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from layercast.codec.options import MAX_LEVELS
-from layercast.codec.pixels import as_pixels
 from layercast.codec.projections.forms import MultiScale, Plain
 from layercast.codec.projections.rounds import Pace
 from layercast.codec.projections.smooth import smoothly_filled
@@ -16,6 +15,7 @@ from layercast.codec.regions.text import find_text
 from layercast.codec.subbands.lifting import CDF_9_7, CUBIC, LEGALL_5_3
 from layercast.core.errors import InputError, check_count, unknown_name
 from layercast.core.picture import Array
+from layercast.core.pixels import as_pixels
 
 WaveletName = Literal["9/7", "5/3", "cubic"]
 Form = Literal["multiscale", "plain"]

@@ -33,8 +33,8 @@ def filled_sheets(pixels: Array, header: Header, cuts: Cuts, strands: Sequence[S
 
 def _share_seen(visible: Array) -> float:
     """About how much of a coefficient's error falls on visible pixels: most for an object, half for text."""
-    near = 16 * np.count_nonzero(largest_in_cells(largest_in_cells(visible)))
-    return max(np.count_nonzero(visible), 1) / max(near, 16)
+    near = 16 * int(np.count_nonzero(largest_in_cells(largest_in_cells(visible))))
+    return max(int(np.count_nonzero(visible)), 1) / max(near, 16)
 
 
 def _filled(planes: list[Array], hidden: Array, header: Header) -> Iterator[Array]:

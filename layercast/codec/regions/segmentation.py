@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from layercast.codec.pixels import as_pixels
 from layercast.codec.regions.merging import Merger, border_pairs
 from layercast.core.errors import InputError
 from layercast.core.picture import Array
+from layercast.core.pixels import as_pixels
 
 WORKING_PIXELS = 600_000
 SUPERPIXELS = 900

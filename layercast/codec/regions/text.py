@@ -11,7 +11,7 @@ from layercast.core.picture import Array
 
 log = logging.getLogger(__name__)
 
-LUMA = np.float32([0.299, 0.587, 0.114])
+LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 STROKE_SHARE, LEAST_STROKE_BOUND = 0.02, 11
 """A stroke is narrower than this share of the page's longer side, or than this many pixels."""
 

@@ -118,7 +118,8 @@ def _listed(value: Any) -> list[Any]:
 
 
 def _all_variants(table: Mapping[str, Any], options: Collection[str]) -> list[Variant]:
-    shared, variants = {key: table[key] for key in table if key in options}, {}
+    shared = {key: table[key] for key in table if key in options}
+    variants: dict[tuple[Any, ...], Variant] = {}
     for number, rival in enumerate(_listed(table.get("rival", {}))):
         if not isinstance(rival, dict):
             raise InputError("rival must be a table: write [[rival]] on a line above its keys")

@@ -132,5 +132,5 @@ def test_only_containers_need_the_extra(tmp_path, small_clip, monkeypatch):
     for name in "a.y4m", "frames":
         lc.write_clip(tmp_path / name, small_clip)
         assert len(list(lc.read_clip(tmp_path / name).frames)) == 20
-    with pytest.raises(lc.InputError, match=r"pip install 'layercast\[video\]'"):
+    with pytest.raises(lc.InputError, match=r'pip install "layercast\[video\]"'):
         lc.write_clip(tmp_path / "a.mp4", small_clip)

@@ -1,4 +1,4 @@
-"""Callers' arrays to the one form that the codec works on."""
+"""Callers' arrays to the one form that codecs and writers work on."""
 
 from typing import Any
 

@@ -3,7 +3,7 @@ import pytest
 from PIL import Image
 
 import layercast as lc
-from layercast.codec.pixels import as_pixels
+from layercast.core.pixels import as_pixels
 
 
 def test_a_boolean_picture_is_black_and_white():
