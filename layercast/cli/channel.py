@@ -11,17 +11,8 @@ from cyclopts import Parameter
 
 from layercast.channel import parse_channel
 from layercast.channel.relay import Relay
-from layercast.cli.flags.common import (
-    SOURCE_HELP,
-    CaptureFlags,
-    Json,
-    Supervised,
-    Target,
-    Timeout,
-    check_at_least,
-    check_target,
-    parse_timeout,
-)
+from layercast.cli.flags.common import Json, Supervised, check_at_least
+from layercast.cli.flags.links import SOURCE_HELP, CaptureFlags, Target, Timeout, check_target, parse_timeout
 from layercast.cli.terminal.console import finish, say
 from layercast.cli.terminal.stopping import run_until_stopped, unless_stalled, unless_stopped
 from layercast.links import parse_link

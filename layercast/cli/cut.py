@@ -9,7 +9,8 @@ from layercast.cli.clips.streams import check_stream_path, opened, save_stream
 from layercast.cli.flags.clips import Bitrate
 from layercast.cli.flags.common import Json, check_apart, check_scale, parse_rate
 from layercast.cli.terminal.compiling import uses_kernels
-from layercast.codec.video import cut_clip, is_clip
+from layercast.codec.catalogue import is_clip
+from layercast.codec.video import cut_clip
 from layercast.core.errors import InputError
 from layercast.core.files import check_writable, read_opening
 from layercast.core.stream import PREAMBLE_SIZE

@@ -6,14 +6,12 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from layercast import codec
-from layercast.cli.clips.streams import decode_to, holds_clip
-from layercast.cli.flags.clips import Bitrate, refuse_given
+from layercast.cli.flags.clips import Bitrate, holds_clip, refuse_given
 from layercast.cli.flags.common import Json, Plugins, check_apart, check_at_least, check_scale, parse_rate
 from layercast.cli.terminal.compiling import uses_kernels
 from layercast.cli.terminal.console import finish, say
 from layercast.core.errors import FormatError
 from layercast.core.files import read_file
-from layercast.links.framing import END
 from layercast.media import check_image_path, check_regions_path, write_image, write_regions
 
 
@@ -45,6 +43,8 @@ def decode(
     check_at_least("--size", size, 0)
     check_scale(scale)
     if holds_clip(source):
+        from layercast.cli.clips.streams import decode_to  # A picture need not wait for the video codec.
+
         check_at_least("--every", every, 1)
         check_apart(source, output)
         refuse_given("is for still pictures: cut a clip with --bitrate", size=size)
@@ -56,11 +56,15 @@ def decode(
     if regions_out is not None:
         check_regions_path(regions_out)
     data = read_file(source)[:size]
-    if data.startswith(END):
-        raise FormatError(f"{source} is a capture of packets: open it with `layercast receive --from`")
     try:
         picture = codec.decode(data, scale=scale, plugins=plugins or ())
     except FormatError as error:
+        from layercast.links.framing import END  # Links are slow to load.
+
+        if data.startswith(END):
+            raise FormatError(
+                f"{source} is a capture of packets: open it with `layercast receive --from`"
+            ) from error
         raise FormatError(f"{source}: {error}") from error
     if regions_out is not None:
         write_regions(regions_out, picture.regions)

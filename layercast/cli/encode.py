@@ -7,7 +7,6 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from layercast import codec
-from layercast.cli.clips.streams import encode_to
 from layercast.cli.flags.clips import ClipFlags, refuse_given
 from layercast.cli.flags.codec import CodecFlags
 from layercast.cli.flags.common import Json, check_apart, size_in_bytes
@@ -44,6 +43,8 @@ def encode(
     check_writable(output)
     check_apart(source, output)
     if source.is_dir() or video.is_clip(source):
+        from layercast.cli.clips.streams import encode_to  # A picture need not wait for the video codec.
+
         refuse_given("is for still pictures: a clip's budget is --bitrate", size=size, bpp=bpp)
         encode_to(output, source, video, coding, as_json)
         return

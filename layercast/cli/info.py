@@ -9,8 +9,10 @@ from cyclopts import Parameter
 from rich.console import RenderableType
 
 from layercast.channel import parse_channel
-from layercast.cli.clips.streams import holds_clip, opened
-from layercast.cli.flags.common import CaptureFlags, Json, Plugins
+from layercast.cli.clips.streams import opened
+from layercast.cli.flags.clips import holds_clip
+from layercast.cli.flags.common import Json, Plugins
+from layercast.cli.flags.links import CaptureFlags
 from layercast.cli.terminal.compiling import uses_kernels
 from layercast.cli.terminal.console import finish
 from layercast.cli.terminal.tables import counts_summary, facts_table, plan_summary, plan_table

@@ -12,19 +12,8 @@ from cyclopts import Parameter
 from layercast import codec, protection
 from layercast.channel import parse_channel
 from layercast.cli.clips.streams import clip_summary
-from layercast.cli.flags.common import (
-    SOURCE_HELP,
-    CaptureFlags,
-    Json,
-    KeyFlags,
-    Plugins,
-    Supervised,
-    Switch,
-    Timeout,
-    check_apart,
-    check_scale,
-    parse_timeout,
-)
+from layercast.cli.flags.common import Json, Plugins, Supervised, Switch, check_apart, check_scale
+from layercast.cli.flags.links import SOURCE_HELP, CaptureFlags, KeyFlags, Timeout, parse_timeout
 from layercast.cli.terminal.compiling import uses_kernels
 from layercast.cli.terminal.console import NothingToShowError, finish, say, status_line
 from layercast.cli.terminal.stopping import run_until_stopped, unless_stopped

@@ -10,16 +10,8 @@ from layercast.channel import parse_channel
 from layercast.cli.clips.sending import ClipStation
 from layercast.cli.flags.clips import ClipFlags, refuse_given
 from layercast.cli.flags.codec import CodecFlags
-from layercast.cli.flags.common import (
-    Json,
-    KeyFlags,
-    Supervised,
-    Switch,
-    Target,
-    check_at_least,
-    check_target,
-    parse_rate,
-)
+from layercast.cli.flags.common import Json, Supervised, Switch, check_at_least, parse_rate
+from layercast.cli.flags.links import KeyFlags, Target, check_target
 from layercast.cli.flags.sending import SendFlags
 from layercast.cli.pictures.sending import PictureStation
 from layercast.cli.terminal.compiling import uses_kernels

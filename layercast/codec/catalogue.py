@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from layercast.core.plugins import find_plugin
 from layercast.core.source import Codec
+from layercast.core.stream import MAGIC, PREAMBLE_SIZE
 
 
 class Kind(IntEnum):
@@ -59,6 +60,11 @@ DECODERS = {
     Kind.AVIF: "baselines.avif:AvifDecoder",
 }
 """Each is a `SourceDecoder`, made with no arguments. It may also have `finish()` and `facts()`."""
+
+
+def is_clip(head: bytes) -> bool:
+    """Whether a stream that opens so is a clip, of whatever version."""
+    return head.startswith(MAGIC) and head[PREAMBLE_SIZE - 1 : PREAMBLE_SIZE] == bytes([Kind.CLIP])
 
 
 def load(place: str) -> Any:

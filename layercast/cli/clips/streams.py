@@ -10,18 +10,12 @@ from layercast.cli.flags.clips import ClipFlags
 from layercast.cli.flags.codec import CodecFlags
 from layercast.cli.terminal.console import finish, say, status_line
 from layercast.codec.jpeg2000.files import SUFFIXES
-from layercast.codec.video import decode_clip, describe_clip, encode_clip, is_clip
+from layercast.codec.video import decode_clip, describe_clip, encode_clip
 from layercast.core.clip import Clip, VideoFrame
 from layercast.core.errors import FormatError, InputError
-from layercast.core.files import is_special, read_opening, writing
-from layercast.core.stream import PREAMBLE_SIZE
+from layercast.core.files import writing
 from layercast.media.clips import check_clip_path, is_camera, write_clip
 from layercast.media.clips.writing import ENDINGS
-
-
-def holds_clip(source: Path) -> bool:
-    """A pipe is not looked into, since that would use its bytes up."""
-    return not is_special(source) and is_clip(read_opening(source, PREAMBLE_SIZE))
 
 
 @contextmanager

@@ -11,10 +11,13 @@ from cyclopts import Group, Parameter
 from layercast.cli.flags.codec import CodecFlags, parse_priorities
 from layercast.cli.flags.common import parse_rate
 from layercast.cli.flags.sending import SendFlags
+from layercast.codec.catalogue import is_clip
 from layercast.core.clip import Clip
 from layercast.core.errors import InputError
+from layercast.core.files import is_special, read_opening
 from layercast.core.labels import by_label
 from layercast.core.picture import Array
+from layercast.core.stream import PREAMBLE_SIZE
 from layercast.media import Box, draw_boxes, read_regions
 from layercast.media.clips import is_still, looks_like_clip, read_clip, with_regions
 from layercast.media.clips.scaling import shrunk
@@ -79,6 +82,11 @@ class ClipFlags:
         }
         clip = shrunk(clip, 1 if self.scale is None else self.scale)
         return clip, {name: value for name, value in options.items() if value is not None}
+
+
+def holds_clip(source: Path) -> bool:
+    """A pipe is not looked into, since that would use its bytes up."""
+    return not is_special(source) and is_clip(read_opening(source, PREAMBLE_SIZE))
 
 
 def clip_sending(flags: SendFlags) -> dict[str, Any]:

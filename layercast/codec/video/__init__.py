@@ -2,7 +2,7 @@
 
 from layercast.codec.video.decoder import decode_group, find_place
 from layercast.codec.video.encoder import GroupEncoder
-from layercast.codec.video.files import cut_clip, decode_clip, describe_clip, encode_clip, is_clip
+from layercast.codec.video.files import cut_clip, decode_clip, describe_clip, encode_clip
 from layercast.codec.video.groups import Group, Place, groups_of
 from layercast.codec.video.options import VideoOptions
 from layercast.codec.video.warming import warm_up
@@ -19,6 +19,5 @@ __all__ = [
     "encode_clip",
     "find_place",
     "groups_of",
-    "is_clip",
     "warm_up",
 ]

@@ -8,7 +8,7 @@ from io import BytesIO, TextIOBase
 from itertools import chain
 from typing import Any, BinaryIO
 
-from layercast.codec.catalogue import Kind
+from layercast.codec.catalogue import Kind, is_clip
 from layercast.codec.video.cutting import cut_parts
 from layercast.codec.video.decoder import decode_group
 from layercast.codec.video.encoder import GroupEncoder
@@ -27,11 +27,6 @@ CHUNK = 1 << 20
 Source = BinaryIO | bytes
 
 _log = logging.getLogger(__name__)
-
-
-def is_clip(head: bytes) -> bool:
-    """Whether a stream that opens so is a clip, of whatever version."""
-    return head[: len(MAGIC)] == MAGIC and head[PREAMBLE_SIZE - 1 : PREAMBLE_SIZE] == CLIP_PREAMBLE[-1:]
 
 
 def encode_clip(clip: Clip, bitrate: float | None = None, **options: Any) -> Iterator[bytes]:
