@@ -1,15 +1,14 @@
 """The video codec's quality and speed, beside x264 and MPEG-4 part 2 in the same run.
 
-    python benchmarks/video_codec.py quality CLIP BITRATE
-    python benchmarks/video_codec.py cuts CLIP BITRATE
-    python benchmarks/video_codec.py speed CLIP BITRATE
+    python benchmarks/video_codec.py quality|places|cuts|speed CLIP BITRATE
     python benchmarks/video_codec.py priority CLIP BITRATE MASKS
 
-It takes the first 64 frames. `quality` needs the `video` extra.
+It takes the first 64 frames, and needs the `video` extra.
 """
 
 import argparse
 import time
+import tracemalloc
 from dataclasses import replace
 from io import BytesIO
 
@@ -17,6 +16,7 @@ import av
 import numpy as np
 
 import layercast as lc
+from layercast.cli.flags.common import parse_rate
 from layercast.codec import video
 
 FRAMES, GOP = 64, 16
@@ -55,26 +55,33 @@ def rate_of(clip, size):
     return float(8 * size * clip.format.frame_rate / len(clip.frames))
 
 
-def peer(clip, name, level):
-    """Bit rate and PSNRs at one level of constant quality. x264's note of its settings is not counted."""
+def peer_encoded(clip, name, level):
     codec, options = PEERS[name]
-    encoder, decoder = (
-        av.CodecContext.create(codec, "w"),
-        av.CodecContext.create(codec.replace("libx", "h"), "r"),
-    )
+    encoder = av.CodecContext.create(codec, "w")
     encoder.width, encoder.height, encoder.pix_fmt = clip.format.width, clip.format.height, "yuv420p"
     encoder.time_base, encoder.framerate = 1 / clip.format.frame_rate, clip.format.frame_rate
     fixed = {"crf": str(level)} if codec == "libx264" else {"qmin": str(level), "qmax": str(level)}
-    encoder.options, packets, frames = options | fixed, [], []
+    encoder.options, packets = options | fixed, []
     for number, frame in enumerate(clip.frames):
         samples = np.concatenate([plane.reshape(-1) for plane in frame.planes]).reshape(-1, encoder.width)
         picture = av.VideoFrame.from_ndarray(samples, "yuv420p")
         picture.pts = number
         packets += encoder.encode(picture)
-    packets += encoder.encode(None)
+    return packets + encoder.encode(None)
+
+
+def peer_decoded(clip, name, packets):
+    decoder, frames = av.CodecContext.create(PEERS[name][0].replace("libx", "h"), "r"), []
     for picture in (each for packet in (*packets, None) for each in decoder.decode(packet)):
-        luma, colours = np.split(picture.to_ndarray(), [encoder.height])
+        luma, colours = np.split(picture.to_ndarray(), [clip.format.height])
         frames.append(replace(clip.frames[0], planes=(luma, *colours.reshape(2, *clip.format.shapes[1]))))
+    return frames
+
+
+def peer(clip, name, level):
+    """Bit rate and PSNRs at one level of constant quality. x264's note of its settings is not counted."""
+    packets = peer_encoded(clip, name, level)
+    frames = peer_decoded(clip, name, packets)
     note = sum(len(unit) for unit in bytes(packets[0]).split(b"\0\0\1") if b"x264 - core" in unit)
     return rate_of(clip, sum(packet.size for packet in packets) - note), planes_psnr(clip, frames)
 
@@ -99,6 +106,12 @@ def quality(clip, bitrate):
         )
 
 
+def places(clip, bitrate):
+    frames = decoded(encoded(clip, bitrate))
+    scores = [mean_psnr(replace(clip, frames=clip.frames[at::GOP]), frames[at::GOP]) for at in range(GOP)]
+    print("luma in dB, by place in the group:", np.round(scores, 1))
+
+
 def cuts(clip, bitrate):
     data = encoded(clip, bitrate)
     for share in (2, 4):
@@ -111,14 +124,25 @@ def cuts(clip, bitrate):
 
 def speed(clip, bitrate):
     video.warm_up()
-    data = encoded(clip, bitrate)
-    for name, action in (("encode", lambda: encoded(clip, bitrate)), ("decode", lambda: decoded(data))):
+    data, x264 = encoded(clip, bitrate), "x264, medium"
+    level = next(level for level in range(33, 0, -1) if peer(clip, x264, level)[0] > bitrate)
+    packets = peer_encoded(clip, x264, level)
+    for name, action in {
+        "encode": lambda: encoded(clip, bitrate),
+        "decode": lambda: decoded(data),
+        f"{x264}, encode": lambda: peer_encoded(clip, x264, level),
+        f"{x264}, decode": lambda: peer_decoded(clip, x264, packets),
+    }.items():
         times = []
-        for _ in range(3):
+        for _ in range(5):
             start = time.perf_counter()
             action()
             times.append(time.perf_counter() - start)
         print(f"{name}: {len(clip.frames) / np.median(times):.0f} frames a second")
+    tracemalloc.start()
+    encoded(clip, bitrate)
+    pixels = GOP * clip.format.width * clip.format.height
+    print(f"encoding's peak: {tracemalloc.get_traced_memory()[1] / pixels:.0f} bytes a pixel of a group")
 
 
 def priority(clip, bitrate):
@@ -146,10 +170,10 @@ def priority(clip, bitrate):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    measures = {each.__name__: each for each in (quality, cuts, speed, priority)}
+    measures = {each.__name__: each for each in (quality, places, cuts, speed, priority)}
     parser.add_argument("measure", choices=measures)
     parser.add_argument("clip")
-    parser.add_argument("bitrate", type=float)
+    parser.add_argument("bitrate", type=parse_rate)
     parser.add_argument("masks", nargs="?")
     arguments = parser.parse_args()
     source = lc.read_clip(arguments.clip, regions=arguments.masks, frames=FRAMES)

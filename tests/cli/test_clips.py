@@ -8,7 +8,8 @@ from PIL import Image
 
 import layercast as lc
 
-MANUAL = (Path(__file__).parents[2] / "docs/video.md").read_text()
+DOCS = Path(__file__).parents[2] / "docs"
+MANUAL = (DOCS / "video.md").read_text() + (DOCS / "python.md").read_text().partition("## Clips")[2]
 
 
 @pytest.fixture(autouse=True)
@@ -123,5 +124,5 @@ def test_the_manuals_examples_run(run):
         quick = " --trials 2 --workers 1" * ("simulate" in line or "sweep" in line)
         outcome = run(line.removeprefix("layercast ") + quick + " --json")
     assert {point["rival"] for point in json.loads(outcome.out)["points"]} == {"layercast", "x264"}
-    exec(blocks("python").replace("128_000", "20_000"), {})
+    exec(blocks("python").replace("128_000", "20_000"), {"lc": lc})
     assert facts("received.y4m") == facts("copy.y4m") == facts("clip.y4m")
