@@ -4,7 +4,7 @@ import logging
 from pathlib import Path
 
 from layercast.core.files import names_folder
-from layercast.media.clips import check_clip_path, names_clip_file
+from layercast.media.clips import check_clip_path, is_pipe, names_clip_file
 from layercast.receiver.gallery import Gallery
 
 PIPED_STEM = "received"
@@ -18,7 +18,7 @@ class Outputs:
 
     def __init__(self, name: str, regions: Path | None) -> None:
         self._name, self._regions, path = name, regions, Path(name)
-        self.is_for_clips = names_clip_file(name)
+        self.is_for_clips, self.is_piped = names_clip_file(name), is_pipe(name)
         if self.is_for_clips:
             check_clip_path(name)
         if self.is_for_clips and not path.suffix:

@@ -16,7 +16,7 @@ from layercast.media.clips.ffmpeg import import_av
 from layercast.media.clips.folders import numbering
 from layercast.media.clips.reading import STANDARD
 from layercast.media.clips.y4m import y4m_frame, y4m_header
-from layercast.media.clips.yuv import to_rgb
+from layercast.media.clips.yuv import check_frame, to_rgb
 from layercast.media.writing import write_image, write_regions
 
 ENDINGS = (".y4m", *ENCODINGS)
@@ -33,16 +33,18 @@ def write_clip(path: AnyPath, clip: Clip, *, regions_out: AnyPath | None = None)
         for frame in clip.frames:
             write(frame)
             written += 1
+        if not written:
+            raise InputError("the clip has no frames, or they have been read once already")
     return written
 
 
 def names_clip_file(path: AnyPath) -> bool:
-    return _is_pipe(path) or (Path(path).suffix.lower() in ENDINGS and not names_folder(path))
+    return is_pipe(path) or (Path(path).suffix.lower() in ENDINGS and not names_folder(path))
 
 
 def check_clip_path(path: AnyPath) -> None:
     """Call it early, to refuse a bad path before any work."""
-    if _is_pipe(path) or _is_folder(path):
+    if is_pipe(path) or _is_folder(path):
         return
     check_writable(path)
     if (ending := Path(path).suffix.lower()) not in ENDINGS:
@@ -68,11 +70,10 @@ def clip_writer(
         write_planes = stack.enter_context(_planes_writer(path, format, growing))
 
         def write(frame: VideoFrame) -> None:
-            if (shapes := tuple(np.shape(plane) for plane in frame.planes)) != format.shapes:
-                raise InputError(f"a frame has planes of {shapes}, but the clip's format has {format.shapes}")
+            check_frame(frame, format)
             write_planes(frame)
             if next_mask:
-                labels = np.zeros(shapes[0], np.uint8) if frame.regions is None else frame.regions
+                labels = np.zeros(format.shapes[0], np.uint8) if frame.regions is None else frame.regions
                 write_regions(next_mask(), labels)
 
         yield write
@@ -102,9 +103,9 @@ def _y4m_writer(file: BinaryIO, format: ClipFormat) -> Write:
     return write
 
 
-def _is_pipe(path: AnyPath) -> bool:
+def is_pipe(path: AnyPath) -> bool:
     return str(path) == STANDARD or is_special(Path(path))
 
 
 def _is_folder(path: AnyPath) -> bool:
-    return names_folder(path) and not _is_pipe(path)
+    return names_folder(path) and not is_pipe(path)

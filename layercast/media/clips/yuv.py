@@ -43,6 +43,8 @@ def make_clip(pictures: Iterable[ArrayLike], frame_rate: FrameRate) -> Clip:
     """From pictures as `read_image` gives them. If the first is grey the clip is too, or else it is 4:2:0."""
     if not isinstance(pictures, Iterable):
         raise InputError(f"pictures must be a list or an iterator of arrays, not {type(pictures).__name__}")
+    if isinstance(pictures, np.ndarray) and pictures.shape[2:] in ((3,), (4,)):
+        raise InputError(f"an array of {pictures.shape} is one picture: give a list of them")
     count, arrays = len(pictures) if isinstance(pictures, Sized) else None, map(_opaque, pictures)
     if (first := next(arrays, None)) is None:
         raise InputError("the clip has no frames")
@@ -74,12 +76,25 @@ def from_rgb(pixels: Array, format: ClipFormat) -> VideoFrame:
 
 def to_rgb(frame: VideoFrame, format: ClipFormat) -> Array:
     """(H, W, 3) pixels, or (H, W) if the clip is grey; uint8, or uint16 past 8 bits."""
+    check_frame(frame, format)
     (to_yuv, zeros), white = _conversion(format), 255 if format.bits == 8 else 65_535
     luma, *colours = (plane - zero for plane, zero in zip(frame.planes, zeros, strict=False))
     if not colours:
         return _rounded(luma * (white / to_yuv[0].sum()), white)
     planes = np.dstack([luma, *(_spread(plane, format) for plane in colours)])
     return _rounded(planes @ (np.linalg.inv(to_yuv).T * white), white)
+
+
+def check_frame(frame: object, format: object) -> None:
+    if not isinstance(format, ClipFormat):
+        raise InputError(f"a format must be a ClipFormat, such as clip.format, not {type(format).__name__}")
+    if not isinstance(frame, VideoFrame):
+        raise InputError(f"a frame must be a VideoFrame, as make_clip gives, not {type(frame).__name__}")
+    planes = [np.asarray(plane) for plane in frame.planes]
+    if (shapes := tuple(plane.shape for plane in planes)) != format.shapes:
+        raise InputError(f"a frame has planes of {shapes}, but the clip's format has {format.shapes}")
+    if any(plane.dtype.kind != "u" or plane.max() > format.peak for plane in planes):
+        raise InputError(f"a frame's samples must be unsigned, and fit {format.bits} bits")
 
 
 def _opaque(picture: ArrayLike) -> Array:

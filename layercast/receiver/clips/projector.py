@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from layercast.codec.video import Group, Place
+from layercast.codec.video import Group
 from layercast.core.clip import ClipFormat, VideoFrame
 from layercast.core.errors import InputError
 from layercast.core.limits import PIXELS
+from layercast.receiver.clips.reel import Arrival
 
 LONGEST_FADE = 1
 """Seconds. Across a longer gap the two sides have little in common, and the last frame is held."""
@@ -20,7 +21,7 @@ LONGEST_GAP, GAP_PICTURES = 1800, 4
 """No more frames are made up at once, nor more pixels than so many of the largest pictures have."""
 
 LEAST_SHARE = 1 / 32
-"""Of the bytes that groups have had. With fewer, a group is a blur, and the frames around it are better."""
+"""Of the bytes that groups have had. A torn group with fewer is a blur, and those around it are better."""
 
 Decode = Callable[[bytes], Group | None]
 
@@ -35,28 +36,31 @@ class Shot(NamedTuple):
 
 
 class Projector:
-    def __init__(self, decode: Decode, longest_gap: int = LONGEST_GAP) -> None:
+    """A clip that `is_played` as it comes starts where it is joined, or it would stay that far behind."""
+
+    def __init__(self, decode: Decode, longest_gap: int = LONGEST_GAP, is_played: bool = False) -> None:
         self.format: ClipFormat | None = None
         """Known from the first shot on."""
 
         self.frames = self.concealed = 0
-        self._decode, self._longest_gap = decode, longest_gap
+        self._decode, self._longest_gap, self._is_played = decode, longest_gap, is_played
         self._last: VideoFrame | None = None
         self._next = self._total = self._usual_bytes = 0
 
-    def project(self, place: Place, data: bytes) -> Shot | None:
+    def project(self, arrival: Arrival) -> Shot | None:
         """None if the group counts as lost."""
+        place, data = arrival.place, arrival.data
         self._total = place.total or self._total
-        is_scrap = len(data) < LEAST_SHARE * self._usual_bytes * place.count
+        is_small = len(data) < LEAST_SHARE * self._usual_bytes * place.count  # So is a whole one of black.
         self._usual_bytes = len(data) // place.count
-        if is_scrap or (group := self._decoded(data)) is None:
+        if (is_small and not arrival.reception.complete) or (group := self._decoded(data)) is None:
             return None
         every = place.gop // group.place.gop  # A sender that is short of time thins the frame rate.
         frames = [group.frames[number // every] for number in range(place.count)]
         self.format = replace(group.place.format, frame_rate=place.format.frame_rate)
         missing = place.first - self._next
-        if self._last is None and not place.total and missing > 2 * place.gop:
-            missing = 0  # A broadcast with no known length starts where it is joined.
+        if self._last is None and missing > 2 * place.gop and (self._is_played or not place.total):
+            missing = 0  # It was joined late, and has no count to keep.
         gap = self._bridge(self._last or frames[0], frames[0], missing)
         self.frames += place.count
         self.concealed += place.count - len(set(frames))

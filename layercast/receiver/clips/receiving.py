@@ -74,5 +74,5 @@ def arrivals(
 
 def projected(groups: Iterable[Arrival], projector: Projector) -> Iterator[VideoFrame]:
     for arrival in groups:
-        yield from chain(*projector.project(arrival.place, arrival.data) or ())
+        yield from chain(*projector.project(arrival) or ())
     yield from projector.ending()

@@ -37,8 +37,9 @@ Show = Callable[[Recording, ClipFormat, list[VideoFrame], Reception], None]
 
 
 class _Track:
-    def __init__(self, place: Place, live: bool, scale: int) -> None:
-        self.reel, self.projector = Reel(place, live), Projector(partial(decode_group, scale=scale))
+    def __init__(self, place: Place, live: bool, scale: int, is_piped: bool) -> None:
+        self.reel = Reel(place, live)
+        self.projector = Projector(partial(decode_group, scale=scale), is_played=live and is_piped)
         self.recording: Recording | None = None
         self.files = ExitStack()
         self.write: Callable[[VideoFrame], None] | None = None
@@ -69,7 +70,8 @@ class Recorder:
         if (place := place_of(reception)) is None:
             return
         with self._lock:
-            track = self._tracks.pop(clip_of(place), None) or _Track(place, self._live, self._scale)
+            is_piped = self._outputs.is_piped and not self.saved
+            track = self._tracks.pop(clip_of(place), None) or _Track(place, self._live, self._scale, is_piped)
             self._tracks[clip_of(place)] = track
             if len(self._tracks) > STREAMS.value:
                 self._close(self._tracks.pop(next(iter(self._tracks))), to_the_end=False)
@@ -91,7 +93,7 @@ class Recorder:
 
     def _record(self, track: _Track, groups: Iterable[Arrival]) -> None:
         for arrival in groups:
-            if track.projector.is_over or not (shot := track.projector.project(arrival.place, arrival.data)):
+            if track.projector.is_over or not (shot := track.projector.project(arrival)):
                 continue
             format = track.projector.format
             assert format

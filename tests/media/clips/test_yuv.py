@@ -57,6 +57,7 @@ def test_grey_is_kept_exactly(dtype):
     ("pictures", "rate", "message"),
     [
         ([], 25, "no frames"),
+        (BARS, 25, "is one picture"),
         ([BARS / 255], 25, "uint8 or uint16"),
         ([BARS, BARS[:, :4]], 25, "4x1, but the first is 5x1"),
         ([BARS], "fast", "a frame rate is a number"),
@@ -66,3 +67,23 @@ def test_grey_is_kept_exactly(dtype):
 def test_bad_pictures_are_refused(pictures, rate, message):
     with pytest.raises(lc.InputError, match=message):
         list(lc.make_clip(pictures, rate).frames)
+
+
+@pytest.mark.parametrize(
+    ("frames", "message"),
+    [
+        ([], "no frames"),
+        ([np.zeros((2, 2), np.uint8)], "must be a VideoFrame"),
+        ([lc.VideoFrame((np.full((2, 2), 0.5),))], "unsigned"),
+        ([lc.VideoFrame((np.full((2, 2), 256, np.uint16),))], "fit 8 bits"),
+    ],
+)
+def test_frames_that_are_spent_or_do_not_fit_replace_no_file(tmp_path, frames, message):
+    format, path = lc.ClipFormat(2, 2, 25, "mono"), tmp_path / "out.y4m"
+    path.write_text("earlier")
+    with pytest.raises(lc.InputError, match=message):
+        lc.write_clip(path, lc.Clip(format, frames))
+    assert path.read_text() == "earlier"
+    for frame in frames:
+        with pytest.raises(lc.InputError, match=message):
+            lc.to_rgb(frame, format)

@@ -57,6 +57,13 @@ def test_a_group_that_lost_much_is_blurred_and_not_dropped(sent, small_clip):
     assert errors[0] < errors[1] < truth.var() / 4
 
 
+def test_a_whole_group_is_shown_however_few_bytes_it_needs(sent):
+    pictures = np.random.default_rng(0).integers(0, 256, (12, 64, 64), np.uint8)
+    pictures[4:8] = 0
+    shown = lumas(joined(sent(lc.make_clip(pictures, 10), bitrate=400_000)))
+    assert shown[4:8].max() <= 1
+
+
 def test_a_late_joiner_has_a_picture_within_two_groups(sent, small_clip):
     groups = sent(replace(small_clip, count=None), gop=2)
     packets = iter(late := joined(groups[5:])[len(groups[5]) - 2 :])

@@ -27,6 +27,14 @@ def test_the_file_grows_as_groups_come(tmp_path, groups, to_the_end, frames):
     assert [(each.frames, each.concealed) for each in recorder.saved] == [(frames, frames - 8)]
 
 
+@pytest.mark.parametrize(("live", "frames"), [(True, 8), (False, 20)])
+def test_a_player_that_joins_late_is_not_kept_behind(groups, capfdbinary, live, frames):
+    recorder = Recorder(Outputs("-", None), live)
+    list(feed(recorder, chain(*groups[3:])))
+    recorder.close(True)
+    assert capfdbinary.readouterr().out.count(b"FRAME\n") == frames
+
+
 def test_a_container_is_finished_with_its_last_group(tmp_path, groups):
     recorder = Recorder(Outputs(str(tmp_path / "out.mp4"), None), live=True)
     list(feed(recorder, chain(*groups, *groups)))
