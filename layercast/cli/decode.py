@@ -10,9 +10,10 @@ from layercast.cli.flags.clips import Bitrate, holds_clip, refuse_given
 from layercast.cli.flags.common import Json, Plugins, check_apart, check_at_least, check_scale, parse_rate
 from layercast.cli.terminal.compiling import uses_kernels
 from layercast.cli.terminal.console import finish, say
-from layercast.core.errors import FormatError
-from layercast.core.files import read_file
+from layercast.core.errors import FormatError, InputError
+from layercast.core.files import is_special, read_file, read_opening
 from layercast.media import check_image_path, check_regions_path, write_image, write_regions
+from layercast.media.clips.writing import ENDINGS
 
 
 @uses_kernels
@@ -42,7 +43,8 @@ def decode(
     """
     check_at_least("--size", size, 0)
     check_scale(scale)
-    if holds_clip(source):
+    wants_clip = str(output) == "-" or output.suffix.lower() in ENDINGS
+    if holds_clip(source) or (wants_clip and is_special(source)):
         from layercast.cli.clips.streams import decode_to  # A picture need not wait for the video codec.
 
         check_at_least("--every", every, 1)
@@ -50,6 +52,9 @@ def decode(
         refuse_given("is for still pictures: cut a clip with --bitrate", size=size)
         decode_to(output, source, regions_out, as_json, scale, every or 1, parse_rate(bitrate, "--bitrate"))
         return
+    if wants_clip:
+        _refuse_capture(source, read_opening(source, 1))
+        raise InputError(f"cannot write a clip to {output}: {source} is not a clip's stream")
     refuse_given("is for clips", every=every, bitrate=bitrate)
     check_image_path(output)
     check_apart(output, regions_out)
@@ -59,12 +64,7 @@ def decode(
     try:
         picture = codec.decode(data, scale=scale, plugins=plugins or ())
     except FormatError as error:
-        from layercast.links.framing import END  # Links are slow to load.
-
-        if data.startswith(END):
-            raise FormatError(
-                f"{source} is a capture of packets: open it with `layercast receive --from`"
-            ) from error
+        _refuse_capture(source, data)
         raise FormatError(f"{source}: {error}") from error
     if regions_out is not None:
         write_regions(regions_out, picture.regions)
@@ -73,3 +73,10 @@ def decode(
     report = {"output": output, "bytes": len(data), "width": width, "height": height}
     say(f"{output}: {width}x{height} from {len(data):,} bytes")
     finish(report, as_json)
+
+
+def _refuse_capture(source: Path, opening: bytes) -> None:
+    from layercast.links.framing import END  # Links are slow to load.
+
+    if opening.startswith(END):
+        raise FormatError(f"{source} is a capture of packets: open it with `layercast receive --from`")

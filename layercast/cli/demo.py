@@ -52,14 +52,15 @@ def demo(
 ) -> None:
     """
     Args:
-        source: A picture or a clip; if not given, a photograph that scikit-image ships. A picture is
-            cut into five regions unless --regions or --box says otherwise.
+        source: A picture, a clip or a folder of frames; if not given, a photograph that scikit-image ships.
+            A picture is cut into five regions unless --regions or --box says otherwise.
         out: The folder for original.png, received.png, contact-sheet.png and capture.kiss.
         link: How the three processes are joined, on loopback. For mqtt the demo starts a broker.
         no_view: Serve no page. With one, a demo on a terminal goes on until Ctrl-C.
         channel: What the link does to packets.
         seed: The seed of the channel.
-        rate: Bits a second, such as 9600 or 128k. If not given, the transmission takes about six seconds.
+        rate: Bits a second, such as 9600 or 128k. If not given, a picture takes about six seconds.
+            A clip goes at its --bitrate.
     """
     check_at_least("--seed", seed, 0)
     if no_view and view_at is not None:
@@ -68,7 +69,7 @@ def demo(
     bits_a_second, address = parse_rate(rate), None if no_view else Address.parse(view_at or "")
     sending = replace(sending, expect=sending.expect or channel)
     show: ClipDemo | PictureDemo
-    if source is not None and video.is_clip(source):
+    if source is not None and (source.is_dir() or video.is_clip(source)):
         show = ClipDemo(source, video, sending, coding, channel, seed, rate)
     else:
         refuse_given("needs a clip", **vars(video))

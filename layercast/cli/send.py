@@ -72,6 +72,8 @@ def send(
         report = run_until_stopped(clips.run, supervised)
         what = f"{report['frames_sent']:,} of {report['frames']:,} frames in {report['sent']:,} packets"
     else:
+        if source.is_dir() and coding.regions and Path(coding.regions).is_dir():
+            raise InputError(f"a folder of masks is for a clip: give --bitrate to send {source} as one")
         pictures = PictureStation(
             source=source,
             link=link,

@@ -79,6 +79,11 @@ def test_clips_and_a_picture_at_once_get_a_file_each(run, psnr, luma_psnrs):
         ("encode clip.y4m -o out.lyc --regions mask.png", "128x96, but the picture is 48x32"),
         ("encode clip.y4m -o out.lyc --regions masks --priority 2=4", "region 2"),
         ("encode clip.y4m -o out.lyc --box 1,1,9,9 --priority 2=4", "region 2"),
+        ("encode clip.y4m -o out.lyc --box 1,1,9,9 --priority 0=0 --priority 1=0", "nothing to send"),
+        ("send masks --regions masks --to out.kiss", "give --bitrate"),
+        ("send stream.lyc --to out.kiss", "is a coded stream"),
+        ("decode stream.lyc -o out.y4m", "not a clip's stream"),
+        ("decode capture.kiss -o out.y4m", "layercast receive"),
         ("encode clip.y4m -o out.lyc --priority 1=4", "no regions"),
         ("encode clip.y4m -o out.lyc --regions 5", "not segmented"),
         ("encode clip.y4m -o out.lyc --size 900", "budget is --bitrate"),
@@ -102,6 +107,8 @@ def test_clips_and_a_picture_at_once_get_a_file_each(run, psnr, luma_psnrs):
 )
 def test_mistakes_get_one_line_and_no_file(run, line, message):
     Path("torn.y4m").write_bytes(Path("clip.y4m").read_bytes()[:20_000])
+    Path("stream.lyc").write_bytes(lc.encode(np.zeros((2, 2), np.uint8)))
+    Path("capture.kiss").write_bytes(b"\xc0\0packet\xc0")
     assert message in run(line, status=2).err.splitlines()[-1]
     assert not list(Path().glob("out.*"))
 

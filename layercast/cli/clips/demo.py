@@ -82,12 +82,13 @@ class ClipDemo:
             say(f"starting three processes on {link} loopback: {setting}")
             counted = replace(video, frames=len(footage.frames))  # So the receiver knows how many to expect.
             options = [each for flags in (counted, self.sending, self.coding) for each in as_arguments(flags)]
+            expected = [f"--expect={self.channel}"] if self.sending.expect == self.channel else []
             processes = partial(
                 run_processes,
                 link,
                 send=[*options, *[f"--rate={self.rate}"] * bool(self.rate), "--", str(self.source)],
                 channel=[f"--model={self.channel}", f"--seed={self.seed}"],
-                receive=[f"--output={files.received}", f"--record={files.capture}"],
+                receive=[f"--output={files.received}", f"--record={files.capture}", *expected],
                 on_line=on_line,
                 meanwhile=lambda: None,
             )

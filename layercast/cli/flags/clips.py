@@ -1,6 +1,6 @@
 """The flags that only clips have, and what the other flags mean for a clip."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Annotated, Any
@@ -17,7 +17,7 @@ from layercast.core.errors import InputError
 from layercast.core.files import is_special, read_opening
 from layercast.core.labels import by_label
 from layercast.core.picture import Array
-from layercast.core.stream import PREAMBLE_SIZE
+from layercast.core.stream import MAGIC, PREAMBLE_SIZE
 from layercast.media import Box, draw_boxes, read_regions
 from layercast.media.clips import is_still, looks_like_clip, read_clip, with_regions
 from layercast.media.clips.scaling import shrunk
@@ -54,6 +54,7 @@ class ClipFlags:
 
     def is_clip(self, source: Path) -> bool:
         given = _changed(self)
+        refuse_stream(source)
         if looks_like_clip(source):
             return True
         if given and is_still(source):
@@ -72,8 +73,8 @@ class ClipFlags:
         priority = by_label(parse_priorities(coding.priority or ()), regions)
         if priority and regions is None:
             raise InputError("a priority is given, but the clip has no regions: give --regions or --box")
-        if isinstance(regions, np.ndarray) and (absent := priority.keys() - set(np.unique(regions).tolist())):
-            raise InputError(f"a priority is given for region {min(absent)}, but there is no such label")
+        if isinstance(regions, np.ndarray):
+            _check_priority(priority, set(np.unique(regions).tolist()))
         options = {
             "gop": self.gop,
             "priority": priority or None,
@@ -82,6 +83,13 @@ class ClipFlags:
         }
         clip = shrunk(clip, 1 if self.scale is None else self.scale)
         return clip, {name: value for name, value in options.items() if value is not None}
+
+
+def refuse_stream(source: Path) -> None:
+    if source.is_file() and read_opening(source, len(MAGIC)) == MAGIC:
+        raise InputError(
+            f"{source} is a coded stream: give the original, or what `layercast decode` makes of it"
+        )
 
 
 def holds_clip(source: Path) -> bool:
@@ -103,6 +111,13 @@ def refuse_given(reason: str, **values: object) -> None:
     for name, value in values.items():
         if value is not None and value is not False:
             raise InputError(f"{_flag(name)} {reason}")
+
+
+def _check_priority(priority: Mapping[int, float], labels: set[int]) -> None:
+    if absent := priority.keys() - labels:
+        raise InputError(f"a priority is given for region {min(absent)}, but there is no such label")
+    if not any(priority.get(label, 1) for label in labels):
+        raise InputError("every region has priority 0, so there is nothing to send")
 
 
 def _changed(flags: Any, ignored: Collection[str] = ()) -> list[str]:

@@ -74,9 +74,11 @@ class ClipExperiment:
         self._format, self.judge, rations = bench.format, judge, list(sender.rations())
         self.sender = sender
         self._count = sum(ration.group.place.count for ration in rations)
-        self.senders = [
-            sender.protect(bench.encoder(sender, each), each.packets) for each in rations if each.packets
-        ]
+        sent = [each for each in rations if each.packets]
+        self.senders = [sender.protect(bench.encoder(sender, each), each.packets) for each in sent]
+        self.starts = [each.group.place.first for each in sent]
+        """The first frame of each sender's group. At a low bit rate, some groups have no sender."""
+
         self.packets = [packet for each in self.senders for packet in each]
         options = SendOptions(**setup.sending)
         seconds = (

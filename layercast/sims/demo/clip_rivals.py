@@ -1,6 +1,7 @@
 """One clip under unequal, equal and no protection, through the same losses; and the page that plays them."""
 
 import time
+from bisect import bisect
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from itertools import cycle
@@ -28,9 +29,9 @@ class Rival(NamedTuple):
         screening = experiment.screen(survivors(experiment.packets, model, np.random.default_rng(seed)))
         return cls(experiment, screening, experiment.measures(screening))
 
-    def pane(self, name: str, group: int) -> dict[str, Any]:
-        """With the packets and layers of one group."""
-        sender = self.experiment.senders[group % len(self.experiment.senders)]
+    def pane(self, name: str, frame: int) -> dict[str, Any]:
+        """With the packets and layers of the last group that was sent by this frame."""
+        sender = self.experiment.senders[max(bisect(self.experiment.starts, frame) - 1, 0)]
         sent = Receiver().feed(next(iter(sender)))
         heard = self.screening.receptions.get(sent.name) if sent else None
         return Pane(name).describe(heard, sender.plan, len(sender)) | {"psnr": self.measures["mean_psnr"]}
@@ -41,7 +42,7 @@ def playing(board: Board, rivals: Mapping[str, Rival], format: ClipFormat, gop: 
     """The rivals' frames go on the board a group at a time, over and over."""
     stop, film = Event(), Film(format)
     starts = range(0, len(next(iter(rivals.values())).screening.frames), gop)
-    panes = {start: [each.pane(name, start // gop) for name, each in rivals.items()] for start in starts}
+    panes = {start: [each.pane(name, start) for name, each in rivals.items()] for start in starts}
 
     def play() -> None:
         due = time.monotonic()
