@@ -1,5 +1,6 @@
 """What `demo` does with a clip."""
 
+import logging
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -36,6 +37,8 @@ FILE_NAMES = (
     "contact-sheet.png",
     "capture.kiss",
 )
+
+_log = logging.getLogger(__name__)
 
 
 class Files(NamedTuple):
@@ -76,9 +79,13 @@ class ClipDemo:
         with ExitStack() as stack:
             url = None if address is None else stack.enter_context(serving(board, address))
             self._prepare(files, footage)
-            if url:
+
+            def play(url: str) -> None:
                 stack.enter_context(playing(board, rivals, footage.format, sender.coding.gop))
                 announce(url)
+
+            if url and not is_attended():
+                play(url)
             say(f"starting three processes on {link} loopback: {setting}")
             counted = replace(video, frames=len(footage.frames))  # So the receiver knows how many to expect.
             options = [each for flags in (counted, self.sending, self.coding) for each in as_arguments(flags)]
@@ -95,7 +102,8 @@ class ClipDemo:
             reports = run_until_stopped(partial(unless_stopped, processes))
             board.set(phase="done")
             _report(files, footage, rivals, reports, setting, as_json)
-            if url and is_attended():
+            if url and is_attended():  # Only now, or the browser would take the live coder's processor time.
+                play(url)
                 keep_serving(url)
 
     def _modest_flags(self) -> ClipFlags:
@@ -147,6 +155,10 @@ def _report(
     live = _scores(psnr, reports["receive"]["clips"][0]["concealed"])
     named = {**schemes, "unequal, as the processes sent it": live}
     rows = [(name, f"{each['mean_psnr']:.2f}", each["concealed"]) for name, each in named.items()]
+    if (sent := reports["send"]["frames_sent"]) < len(received) - rivals["unequal"].screening.concealed:
+        _log.warning(
+            f"coding live, the sender had time for only {sent:,} of the frames: try a larger --scale"
+        )
     finish(
         {"files": files._asdict(), "schemes": schemes, "live": live, **reports},
         as_json,
