@@ -113,6 +113,12 @@ def test_mistakes_get_one_line_and_no_file(run, line, message):
     assert not list(Path().glob("out.*"))
 
 
+def test_frames_with_nothing_to_show_get_a_note(run):
+    line = "encode clip.y4m -o out.lyc --frames 2 --regions masks --priority 0=0"
+    assert "blank" not in run(line).err
+    assert "will be blank" in run(line + " --priority 1=0").err
+
+
 def test_priority_shows_in_the_regions_score(run):
     line = "simulate clip.y4m --channel clean --bitrate 6k --regions masks --trials 1 --workers 1 --json"
     plain, favoured = (run(line + more).report for more in ("", " --priority 1=16"))

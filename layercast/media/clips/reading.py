@@ -74,6 +74,13 @@ def is_still(path: Path) -> bool:
     return False
 
 
+def _is_unreadable_animation(path: Path) -> bool:
+    """FFmpeg gives only the first page of a TIFF, and takes an animated WebP for damaged."""
+    with suppress(Exception), Image.open(path, formats=["TIFF", "WEBP"]) as image:
+        return bool(getattr(image, "is_animated", False))
+    return False
+
+
 def _read_path(path: Path, rate: Fraction | None, most: int | None) -> Clip:
     if path.is_dir():
         if rate is None:
@@ -87,6 +94,8 @@ def _read_path(path: Path, rate: Fraction | None, most: int | None) -> Clip:
         raise InputError(f"{path} is empty")
     elif path.suffix.lower() == ".y4m" and not OPENINGS.match(read_opening(path, OPENING)):
         raise InputError(f"{path} is not a Y4M clip, or it is cut off in its header")
+    elif _is_unreadable_animation(path):
+        raise InputError(f"{path} cannot be read as a clip: save its frames in a folder, or as a GIF")
     else:
         clip = read_container(path, most)
     return replace(clip, format=replace(clip.format, frame_rate=rate or clip.format.frame_rate))

@@ -134,3 +134,11 @@ def test_only_containers_need_the_extra(tmp_path, small_clip, monkeypatch):
         assert len(list(lc.read_clip(tmp_path / name).frames)) == 20
     with pytest.raises(lc.InputError, match=r'pip install "layercast\[video\]"'):
         lc.write_clip(tmp_path / "a.mp4", small_clip)
+
+
+@pytest.mark.parametrize("ending", ["tif", "webp"])
+def test_an_animation_that_ffmpeg_would_cut_short_is_refused(tmp_path, ending):
+    first, *rest = (Image.new("RGB", (16, 16), (shade, 0, 0)) for shade in (0, 100, 200))
+    first.save(path := tmp_path / f"pages.{ending}", save_all=True, append_images=rest)
+    with pytest.raises(lc.InputError, match="save its frames in a folder"):
+        lc.read_clip(path)
