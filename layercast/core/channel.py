@@ -75,7 +75,8 @@ class PacketLoss:
             )
             return PacketLoss(bursty.to_bad, bursty.to_good, bad, good)
         both_kept = ((1 - self.rate) ** 2 + self.covariance) * ((1 - other.rate) ** 2 + other.covariance)
-        return PacketLoss(to_bad=(kept - both_kept) / kept, to_good=(kept - both_kept) / (1 - kept))
+        changing = max(kept - both_kept, 1e-12 * kept * (1 - kept))  # Endless runs would round it to nothing.
+        return PacketLoss(to_bad=changing / kept, to_good=changing / (1 - kept))
 
 
 @dataclass(frozen=True)

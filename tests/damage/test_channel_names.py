@@ -1,5 +1,5 @@
 import numpy as np
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from layercast.channel.names import STAGES, parse_channel
@@ -19,6 +19,7 @@ STAGE = st.builds(
 
 @settings(max_examples=10 * settings().max_examples)
 @given(st.lists(STAGE, min_size=1, max_size=2).map("+".join) | st.text(max_size=12))
+@example("gilbert:1e-320,r=1e-320+gilbert:1e-320,r=1e-320")
 def test_any_name_either_works_or_is_refused_in_one_line(name):
     try:
         model = parse_channel(name)
