@@ -22,10 +22,17 @@ def interpolate_patch(
         [vectors.load(source, vectors.offset(start, WORD(1), tap), SIDE) for tap in range(TAPS)]
         for start in starts
     ]
-    sideways, downwards = (_spread_taps(vectors, taps, phase, lines[0][0]) for phase in (across, down))
-    rows = [_dot(vectors, line, sideways) for line in lines]
-    for row in range(SIDE):
-        vectors.store(patch, WORD(row * SIDE), _dot(vectors, rows[row : row + TAPS], downwards))
+    sideways = _spread_taps(vectors, taps, across, lines[0][0])
+    _filter_down(vectors, [_dot(vectors, line, sideways) for line in lines], taps, down, patch)
+
+
+@operation
+def interpolate_down(
+    vectors: Vectors, source: Any, index: Any, stride: Any, taps: Any, down: Any, patch: Any
+) -> None:
+    """The same for a source that has been filtered across already."""
+    rows = [vectors.load(source, vectors.offset(index, stride, row), SIDE) for row in range(SIDE + TAPS - 1)]
+    _filter_down(vectors, rows, taps, down, patch)
 
 
 @operation
@@ -68,6 +75,12 @@ def add_patch(
             code.fmul(height, sideways), vectors.load(patch, WORD(row * SIDE), SIDE), flags=FUSED
         )
         vectors.store(sums, at, code.fadd(vectors.load(sums, at, SIDE), term, flags=FUSED))
+
+
+def _filter_down(vectors: Vectors, rows: list[Any], taps: Any, phase: Any, patch: Any) -> None:
+    downwards = _spread_taps(vectors, taps, phase, rows[0])
+    for row in range(SIDE):
+        vectors.store(patch, WORD(row * SIDE), _dot(vectors, rows[row : row + TAPS], downwards))
 
 
 def _spread_taps(vectors: Vectors, taps: Any, phase: Any, like: Any) -> list[Any]:

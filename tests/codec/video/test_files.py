@@ -78,11 +78,14 @@ def test_resolution_and_frame_rate_are_cut_by_leaving_bytes_out(clip, psnrs, sca
     assert (result.format.width, result.format.frame_rate) == (64 // scale, Fraction(25, every))
     frames = list(result.frames)
     assert psnrs(decoded(whole, scale=scale, every=every), frames).min() > 100
+    likenesses = []
     for original, frame in zip(clip.frames[::every], frames, strict=True):
         assert frame.planes[0].mean() == pytest.approx(original.planes[0].mean(), abs=8)
         smoothed = gaussian_filter(original.planes[0].astype(float), scale / 3, mode="mirror")
-        assert np.corrcoef(frame.planes[0].flat, smoothed[::scale, ::scale].flat)[0, 1] > 0.85
+        likenesses.append(np.corrcoef(frame.planes[0].flat, smoothed[::scale, ::scale].flat)[0, 1])
         assert (frame.regions == original.regions[::scale, ::scale]).mean() > 0.9
+    assert np.mean(likenesses) > 0.9
+    assert min(likenesses) > 0.75  # At an eighth of the size, a block of motion is one sample.
     kept, rest = (take_apart(GROUP_PREAMBLE + first_record(each)).coefficients for each in (smaller, whole))
     unread = iter(rest)
     assert all(byte in unread for byte in kept)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from layercast.codec.vectors.blocks import bit_length
-from layercast.codec.vectors.patches import SIDE, patch_error
+from layercast.codec.vectors.patches import SIDE, TAPS, interpolate_down, patch_error
 from layercast.codec.video.motion.field import (
     BOTH,
     FUTURE,
@@ -16,7 +16,7 @@ from layercast.codec.video.motion.field import (
     changed,
     changes,
 )
-from layercast.codec.video.motion.warping import PHASES, WIDEST_WINDOW, Brush, Window, fetch
+from layercast.codec.video.motion.warping import PHASES, WIDEST_WINDOW, Brush, Window, first_tap
 from layercast.core.kernel import lean_kernel, step, word
 from layercast.core.picture import Array
 
@@ -37,6 +37,9 @@ class Bench(NamedTuple):
     """A block's samples laid out for matching, and what they are matched against."""
 
     references: Array
+    shifted: Array
+    """Each reference filtered across for each step of a pixel, which is two thirds of a patch's work."""
+
     brush: Brush
     target: Array
     weights: Array
@@ -55,9 +58,32 @@ class Terms(NamedTuple):
 
 def new_bench(references: Array, brush: Brush) -> Bench:
     target, weights = np.zeros((2, WIDEST_WINDOW, WIDEST_WINDOW), np.float32)
-    return Bench(
-        references, brush, target, weights, np.zeros((MOST_CANDIDATES, len(Motion._fields)), np.int64)
-    )
+    shifted = np.empty((len(references), PRECISION, *references.shape[1:]), np.float32)
+    for reference, planes in zip(references, shifted, strict=True):
+        for taps, plane in zip(brush.filters[:: PHASES // PRECISION], planes, strict=True):
+            _filter_across(reference.reshape(-1), taps, plane.reshape(-1))
+    candidates = np.zeros((MOST_CANDIDATES, len(Motion._fields)), np.int64)
+    return Bench(references, shifted, brush, target, weights, candidates)
+
+
+@lean_kernel
+def _filter_across(samples: Array, taps: Array, filtered: Array) -> None:
+    """No patch reads the last samples of a row, which take in the next row's."""
+    for at in range(len(samples) - TAPS + 1):
+        total = np.float32(0)
+        for tap in range(TAPS):
+            total += taps[tap] * samples[np.uintp(at + tap)]
+        filtered[at] = total
+
+
+@step
+def _fetch(bench: Bench, side: int, y: int, x: int) -> None:
+    """Into the brush's patch for that side. The corner is in steps of a vector."""
+    _, _, height, stride = bench.shifted.shape
+    first = (side * PRECISION + x % PRECISION) * height * stride
+    first += first_tap(y // PRECISION, x // PRECISION, height, stride)
+    phase = y % PRECISION * (PHASES // PRECISION)
+    interpolate_down(bench.shifted, first, stride, bench.brush.filters, phase, bench.brush.patches[side])
 
 
 @step
@@ -82,7 +108,7 @@ def as_decoded(motion: Motion, predictors: tuple[Motion, Motion]) -> Motion:
     return changed(predictor, motion.sides, changes(motion, predictor))
 
 
-@lean_kernel
+@step
 def cost_of(bench: Bench, terms: Terms, motion: Motion, ceiling: float) -> float:
     """Gives up once the cost reaches `ceiling`."""
     if (
@@ -91,7 +117,7 @@ def cost_of(bench: Bench, terms: Terms, motion: Motion, ceiling: float) -> float
     ):
         return np.inf
     cost = terms.price * min(bits_from(motion, terms.predictors[0]), bits_from(motion, terms.predictors[1]))
-    window, patches, fine = terms.window, bench.brush.patches, PHASES // PRECISION
+    window, patches = terms.window, bench.brush.patches
     knee = KNEE * terms.price
     first, last = int(motion.sides == FUTURE), int(motion.sides != PAST)
     for y in range(window.top, window.bottom, SIDE):
@@ -99,11 +125,9 @@ def cost_of(bench: Bench, terms: Terms, motion: Motion, ceiling: float) -> float
             if cost >= ceiling:
                 return cost
             for side in range(first, last + 1):
-                down, across = (
-                    y * PHASES + motion[1 + 2 * side] * fine,
-                    x * PHASES + motion[2 + 2 * side] * fine,
+                _fetch(
+                    bench, side, y * PRECISION + motion[1 + 2 * side], x * PRECISION + motion[2 + 2 * side]
                 )
-                fetch(bench.references[side], bench.brush, down, across, patches[side])
             at = (y - window.top) * WIDEST_WINDOW + x - window.left
             error = patch_error(bench.target, bench.weights, at, WIDEST_WINDOW, patches[first], patches[last])
             cost += 2 * (np.sqrt(knee * (error + knee)) - knee)
@@ -113,7 +137,7 @@ def cost_of(bench: Bench, terms: Terms, motion: Motion, ceiling: float) -> float
 @lean_kernel
 def best_motion(bench: Bench, terms: Terms, count: int, stride: int) -> tuple[float, Motion]:
     """Start from the predictors and `count` candidates, and walk downhill in steps of `stride` or less."""
-    best = cost_of(bench, terms, terms.predictors[0], np.inf), terms.predictors[0]
+    best = _better(bench, terms, (np.inf, terms.predictors[0]), terms.predictors[0])
     best = _better(bench, terms, best, terms.predictors[1])
     if best[0] < terms.price * (NEW_BITS + 4):
         return best
@@ -140,7 +164,7 @@ def _candidate(bench: Bench, number: int) -> Motion:
     return Motion(row[0], row[1], row[2], row[3], row[4])
 
 
-@step
+@lean_kernel
 def _better(bench: Bench, terms: Terms, best: tuple[float, Motion], motion: Motion) -> tuple[float, Motion]:
     if motion == best[1] and best[0] < np.inf:
         return best
@@ -148,22 +172,24 @@ def _better(bench: Bench, terms: Terms, best: tuple[float, Motion], motion: Moti
     return (cost, motion) if cost < best[0] else best
 
 
-@step
+@lean_kernel
 def _descend(bench: Bench, terms: Terms, best: tuple[float, Motion], stride: int) -> tuple[float, Motion]:
-    for _ in range(MOST_ROUNDS):
-        before = best[0]
-        for move in MOVES[: len(MOVES) if best[1].sides == BOTH else 4]:
-            sides, past_y, past_x, future_y, future_x = best[1]
-            moved = Motion(
-                sides,
-                past_y + move[0] * stride,
-                past_x + move[1] * stride,
-                future_y + move[2] * stride,
-                future_x + move[3] * stride,
-            )
-            best = _better(bench, terms, best, moved)
-        if best[0] == before:
+    """The stride is halved once every move has failed in turn."""
+    moves, failures, last = len(MOVES) if best[1].sides == BOTH else 4, 0, best[1]
+    for turn in range(MOST_ROUNDS * moves):
+        (sides, past_y, past_x, future_y, future_x), move = best[1], MOVES[turn % moves]
+        moved = Motion(
+            sides,
+            past_y + move[0] * stride,
+            past_x + move[1] * stride,
+            future_y + move[2] * stride,
+            future_x + move[3] * stride,
+        )
+        cost, failures = np.inf if moved == last else cost_of(bench, terms, moved, best[0]), failures + 1
+        if cost < best[0]:
+            best, failures, last = (cost, moved), 0, best[1]
+        elif failures == moves:
             if stride == 1:
                 break
-            stride >>= 1
+            stride, failures = stride >> 1, 0
     return best

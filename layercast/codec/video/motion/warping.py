@@ -137,7 +137,13 @@ def paint_window(
 def fetch(source: Array, brush: Brush, y: int, x: int, patch: Array) -> None:
     """The patch whose corner is at (y, x), in 1/PHASES of a sample."""
     height, stride = source.shape
+    first = first_tap(y // PHASES, x // PHASES, height, stride)
+    interpolate_patch(source, first, stride, brush.filters, y % PHASES, x % PHASES, patch)
+
+
+@step
+def first_tap(y: int, x: int, height: int, stride: int) -> int:
+    """The index in a padded source from which the patch at this whole sample is filtered."""
     reach = SIDE + TAPS - 1
-    top = min(max(y // PHASES + MARGIN - BEFORE, 0), height - reach)
-    left = min(max(x // PHASES + MARGIN - BEFORE, 0), stride - reach)
-    interpolate_patch(source, top * stride + left, stride, brush.filters, y % PHASES, x % PHASES, patch)
+    top = min(max(y + MARGIN - BEFORE, 0), height - reach)
+    return top * stride + min(max(x + MARGIN - BEFORE, 0), stride - reach)
