@@ -39,10 +39,18 @@ OUTLINE_SHARE = 0.05
 class GroupEncoder:
     """Makes streams of one group. Its motion and outlines are as fine as pays at `usual_size` bytes.
 
-    With `every`, it saves time by coding only one in so many frames, as if the others had been cut.
+    Two things save time. If `hurried`, blocks are not tuned as they overlap. With `every`, it codes only one
+    in so many frames, as if the others had been cut.
     """
 
-    def __init__(self, group: Group, options: VideoOptions, usual_size: int | None, every: int = 1) -> None:
+    def __init__(
+        self,
+        group: Group,
+        options: VideoOptions,
+        usual_size: int | None,
+        every: int = 1,
+        hurried: bool = False,
+    ) -> None:
         format = group.place.format
         self.shape = format.height, format.width
         usual_levels = min(max((max(self.shape) // COARSEST_SIDE).bit_length() - 1, LEAST_LEVELS), MAX_LEVELS)
@@ -52,7 +60,7 @@ class GroupEncoder:
         places = [traded(frame, group.place.count) for frame in cut.frames]
         weights = [weights_of(drawn.codes, drawn.maps[place]) if drawn else None for place in places]
         frames = _as_floats(group, truth, cut.pictured)
-        analysis = analyse_in_time(frames, header, weights, usual_size)
+        analysis = analyse_in_time(frames, header, weights, usual_size, hurried)
         gains = temporal.synthesis_gains(analysis.fields, header.whole.count)
         header = replace(header, gains=tuple(map(gain_code, gains**GAIN_POWER)))
 

@@ -41,7 +41,7 @@ class Analysis(NamedTuple):
 
 
 def analyse_in_time(
-    frames: Frames, header: Header, weights: Sequence[Array | None], size: int | None
+    frames: Frames, header: Header, weights: Sequence[Array | None], size: int | None, hurried: bool
 ) -> Analysis:
     """Lift `frames` in place, with as much motion as pays in a stream of `size` bytes."""
     count, analysis = header.whole.count, Analysis({}, {})
@@ -51,7 +51,7 @@ def analyse_in_time(
     threshold = scout.last_threshold(size)
 
     def follow(frame: int) -> None:
-        field, difference = scout.follow(frame, threshold, TUNING_ROUNDS)
+        field, difference = scout.follow(frame, threshold, 0 if hurried else TUNING_ROUNDS)
         references = [frames.planes[each][0] for each in references_of(frame, count)]
         still = frames.planes[frame][0] - sum(references) / len(references)
         weight = 1 if (each := weights[frame]) is None else each

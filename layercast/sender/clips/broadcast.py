@@ -1,7 +1,8 @@
 """A clip onto a live link, in its own time. Reading, coding and sending go on side by side.
 
 Rules:
-- A group is to be coded within its own length, and SLACK, of being read. Frames are thinned to that end.
+- A group is to be coded within its own length, and SLACK, of being read. To that end the search for motion
+  is hurried, and then frames are thinned.
 - A group that has waited SLACK for the coder gives way to a newer one.
 - A coded group is to have left within its usual time on the link, and SLACK. Layers are dropped to that end.
 - Packets that are later than that by SLACK again are dropped, so delay and memory are bounded come what may.
@@ -26,6 +27,9 @@ from layercast.sender.clips.sender import ClipSender, Ration
 from layercast.sender.process import Pace, transmit
 
 SLACK = 0.5
+BUSY_SHARE = 0.6
+"""Of the time. A coder that takes more is hurried."""
+
 CATCH_UP = 0.05
 """Seconds of lateness that packets make good. The coder's threads often hold them up for a little."""
 
@@ -116,7 +120,8 @@ class Broadcast:
         place, began = ration.group.place, trio.current_time()
         every = self._thinning(place, read_at + _length(place) + SLACK / 2 - began)
         frames = len(ration.group.frames[::every])
-        encoder = await in_thread(self._sender.code, ration, every)
+        hurried = self._frame_time * place.format.frame_rate > BUSY_SHARE
+        encoder = await in_thread(self._sender.code, ration, every, hurried)
         allowed = ration.packets * self._usual_packet_time + SLACK
         packets = await self._protect(
             encoder, ration.packets, int(allowed / self._packet_time) - self._unsent

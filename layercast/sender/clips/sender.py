@@ -80,10 +80,10 @@ class ClipSender:
     def packets_of(self, ration: Ration) -> list[bytes]:
         return list(self.protect(self.code(ration), ration.packets)) if ration.packets else []
 
-    def code(self, ration: Ration, every: int = 1) -> StreamSource:
+    def code(self, ration: Ration, every: int = 1, hurried: bool = False) -> StreamSource:
         """Of one in `every` frames."""
         usual_size = int(SOURCE_SHARE * ration.packets * self.packet_size)
-        return GroupEncoder(ration.group, self.coding, usual_size, every)
+        return GroupEncoder(ration.group, self.coding, usual_size, every, hurried)
 
     def protect(self, encoder: StreamSource, packets: int) -> Sender:
         try:

@@ -52,7 +52,7 @@ class X264Sender(ClipSender):
             options["scheme"] = "equal"
         super().__init__(clip, **options)
 
-    def code(self, ration: Ration, every: int = 1) -> "Encoder":
+    def code(self, ration: Ration, every: int = 1, hurried: bool = False) -> "Encoder":
         return Encoder(ration.group)
 
 

@@ -25,6 +25,15 @@ def test_motion_beats_stills_by_far(panning, psnrs):
     assert psnrs(clip.frames, shown(clip, 2000)).mean() > psnrs(clip.frames, stills).mean() + 6
 
 
+def test_a_hurried_search_loses_little(panning, psnrs):
+    (group,) = groups_of(panning(), 16)
+    careful, hurried = (
+        decode_group(GroupEncoder(group, VideoOptions(), 2000, hurried=each).stream(2000).data).frames
+        for each in (False, True)
+    )
+    assert 0 < abs(psnrs(group.frames, careful).mean() - psnrs(group.frames, hurried).mean()) < 1
+
+
 def test_prefixes_improve_as_forecast(panning, psnrs):
     clip = panning(16)
     stream, means = stream_of(clip, 4000), []

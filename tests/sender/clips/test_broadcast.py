@@ -18,7 +18,7 @@ GROUP_SECONDS, SECONDS, PACKET_SECONDS = GOP / RATE, FRAMES / RATE, 8 * SIZE / B
 class Labeller(ClipSender):
     """Its packets hold only their group's number."""
 
-    def code(self, ration, every=1):
+    def code(self, ration, every=1, hurried=False):
         return ration.group.place.first // GOP
 
     def protect(self, encoder, packets):
@@ -27,9 +27,12 @@ class Labeller(ClipSender):
 
 @pytest.fixture
 def air(monkeypatch, timed_outlet):
-    async def air(frame_seconds=0, held=lambda now: 0):
+    async def air(frame_seconds=0, held=lambda now: 0, saved_by_hurry=0):
         async def in_virtual_time(work, *arguments):
-            await trio.sleep(frame_seconds * GOP / arguments[1] if work.__name__ == "code" else 0)
+            if work.__name__ == "code":
+                _, every, hurried = arguments
+                await trio.sleep((frame_seconds - hurried * saved_by_hurry) * GOP / every)
+            await trio.sleep(0)
             return work(*arguments)
 
         class Link:
@@ -61,6 +64,11 @@ async def test_a_clip_goes_whole_in_its_own_time(air, autojump_clock, timed_outl
     assert list(groups) == list(range(FRAMES // GOP))
     assert np.diff(timed_outlet.times) == pytest.approx(PACKET_SECONDS)
     assert progress.delay < 0.03 * GOP + GROUP_SECONDS
+
+
+async def test_a_busy_coder_hurries_before_it_thins_frames(air, autojump_clock):
+    progress, _ = await air(frame_seconds=1.1 / RATE, saved_by_hurry=0.4 / RATE)
+    assert progress.frames_sent == FRAMES
 
 
 async def test_a_slow_coder_thins_frames_and_keeps_every_group(air, autojump_clock):
