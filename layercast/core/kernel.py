@@ -4,7 +4,13 @@ Numba checks no bounds, so whoever calls a kernel checks shapes and indices firs
 notices edits to a kernel's own file only: after editing a step that other files use, run `make clean`.
 """
 
+import atexit
+import os
+import shutil
+import tempfile
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
@@ -17,13 +23,26 @@ word = cast(Callable[[Any], int], np.int64)
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     try:
-        dispatcher = compiled(function)
         dispatcher.enable_caching()
-    except RuntimeError:  # No cache folder is writable, so each process compiles for itself.
-        dispatcher = compiled(function)
+    except RuntimeError:  # No cache folder is writable.
+        with suppress(OSError, RuntimeError):
+            _borrow_cache()
+            dispatcher.enable_caching()
     return cast(Function, dispatcher)
+
+
+@cache
+def _borrow_cache() -> None:
+    """A private folder until this process ends, so that those which it starts need not compile again."""
+    folder = tempfile.mkdtemp(prefix="layercast-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    os.environ["NUMBA_CACHE_DIR"] = numba.config.CACHE_DIR = folder
+
+
+def is_cache_lasting() -> bool:
+    return _borrow_cache.cache_info().misses == 0
 
 
 def kernel(function: Function) -> Function:

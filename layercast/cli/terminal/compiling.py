@@ -7,6 +7,8 @@ from typing import ParamSpec
 
 from numba.core import event
 
+from layercast.core.kernel import is_cache_lasting
+
 log = logging.getLogger(__name__)
 
 Parameters = ParamSpec("Parameters")
@@ -16,7 +18,9 @@ class _Notice(event.Listener):  # type: ignore[misc]
     """Numba raises this event only for a kernel that is not in its cache."""
 
     def on_start(self, _: object) -> None:
-        log.warning("compiling kernels, which takes up to a minute; later runs reuse them")
+        remedy = "no cache can be written, so set NUMBA_CACHE_DIR to a folder that can"
+        outlook = "later runs reuse them" if is_cache_lasting() else remedy
+        log.warning(f"compiling kernels, which takes up to a minute; {outlook}")
 
     def on_end(self, _: object) -> None:
         pass
