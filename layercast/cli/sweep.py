@@ -70,6 +70,8 @@ def sweep(
 
     make_folder(output / FOLDER_NAME)
     ledger = Ledger(output, study)
+    if kept := sum(len(batch.trials) for batch in ledger.batches if batch.key in cells):
+        say(f"going on from {kept:,} trials that are already in {output}")
     study.save(output)
     samples = [point.keys[0] for point in study.points if not sample_path(output, point.keys[0]).exists()]
     with Crew(workers, scheduler) as crew:

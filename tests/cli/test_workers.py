@@ -94,3 +94,19 @@ def test_without_dask_the_extra_is_named(run, monkeypatch):
         address = f"tcp://127.0.0.1:{own.getsockname()[1]}"
         outcome = run(f"sweep trace -o out --pictures photo.png --scheduler {address}", status=2)
     assert '-m pip install "layercast[cluster]"' in outcome.err
+
+
+def test_a_plug_in_is_run_again_when_a_module_that_it_imports_is_edited(run, monkeypatch):
+    monkeypatch.syspath_prepend(Path.cwd())
+    Path("a.toml").write_text('pictures = "photo.png"\nchannel = "far_link:Link"\ntrials = 2\npackets = 8')
+    Path("far_link.py").write_text(
+        "import far_tools\n" + (EXAMPLES / "own_channel.py").read_text() + "Link = Tumbling"
+    )
+    Path("far_tools.py").write_text("from far_settings import GAIN")
+
+    def swept(settings):
+        Path("far_settings.py").write_text(settings)
+        outcome = run("sweep a.toml -o out --json --workers 1 --timed-trials 0")
+        return outcome.report["new_trials"], "going on from 2 trials" in outcome.err
+
+    assert [*map(swept, ["GAIN = 1", "GAIN = 1", "GAIN = 2"])] == [(2, False), (0, True), (2, False)]

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import sys
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from functools import partial
@@ -13,6 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from layercast.sims.sweep.modules import sources_of
+
 KEY_DIGITS = 20
 
 
@@ -22,7 +23,7 @@ def key_of(*parts: object) -> str:
 
 
 def _plain(value: Any, is_inside_plugin: bool = False) -> Any:
-    """The same in every process. A plug-in counts with its own attributes, and the file that defines it."""
+    """The same in every process. A plug-in counts with its own attributes, and the files of its code."""
     inner = partial(_plain, is_inside_plugin=is_inside_plugin)
     if value is None or isinstance(value, str | bytes | Number | Path):
         return str(value)
@@ -43,10 +44,7 @@ def _plain(value: Any, is_inside_plugin: bool = False) -> Any:
 
 def _source_digest(module: str) -> str:
     """The package's own code is stood for by its version."""
-    file = getattr(sys.modules.get(module), "__file__", None)
-    if file is None or module.partition(".")[0] == "layercast" or not Path(file).is_file():
-        return ""
-    return _digest(Path(file).read_bytes())
+    return "" if module.partition(".")[0] == "layercast" else "".join(map(_digest, sources_of(module)))
 
 
 def _digest(data: bytes) -> str:

@@ -1,18 +1,14 @@
 """Tasks packed for a worker that has layercast, and none of the user's files."""
 
 import pickle
-import site
-import sys
-import sysconfig
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from importlib.metadata import version
-from pathlib import Path
-from types import ModuleType
 
 import cloudpickle
 
 from layercast.core.errors import Error, InputError
+from layercast.sims.sweep.modules import loose_modules
 from layercast.sims.sweep.tasks import Desk, Done, Task
 
 _thread = threading.local()
@@ -22,7 +18,7 @@ class Packer:
     """The code of modules that are not installed, such as a plug-in beside a scenario, travels too."""
 
     def __init__(self) -> None:
-        self._modules, self._version = list(_loose_modules()), version("layercast")
+        self._modules, self._version = loose_modules(), version("layercast")
 
     def pack(self, tasks: Sequence[Task]) -> tuple[str, bytes]:
         """The arguments of `perform_parcel`."""
@@ -44,16 +40,3 @@ def perform_parcel(sender_version: str, parcel: bytes) -> Done:
         _thread.desk = Desk()
     done: Done = _thread.desk.perform(pickle.loads(parcel))
     return done
-
-
-def _loose_modules() -> Iterator[ModuleType]:
-    homes = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
-    installed = [Path(home).resolve() for home in homes]
-    for name, module in list(sys.modules.items()):
-        file = vars(module).get("__file__") if isinstance(module, ModuleType) else None
-        if not (file and file.endswith(".py")) or name != module.__name__:
-            continue
-        if name.partition(".")[0] != "layercast" and not any(
-            map(Path(file).resolve().is_relative_to, installed)
-        ):
-            yield module
