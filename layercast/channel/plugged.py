@@ -1,5 +1,6 @@
 """A user's channel model as a stage, so that it can be joined to others and have ranges for settings."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
@@ -25,11 +26,12 @@ class PluggedStage(Stage):
             return cls(plugin)
         try:
             return cls(plugin(**settings))
-        except (TypeError, ValueError) as error:
+        except Exception as error:  # The user's class may raise anything.
             raise InputError(f"{plugin_name(plugin)} cannot be made: {error}") from error
 
     def conditions(self) -> tuple[Condition, ...]:
-        conditions = tuple(self.model.conditions() or ())
+        given = self.model.conditions()
+        conditions = tuple(given) if isinstance(given, Iterable) else (given,)
         if not conditions or not all(isinstance(each, Condition) for each in conditions):
             raise InputError(f"the conditions of {plugin_name(self.model)} must be one Condition or more")
         return conditions

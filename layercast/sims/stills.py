@@ -3,7 +3,9 @@
 import hashlib
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from copy import deepcopy
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 from typing import Any
@@ -16,6 +18,7 @@ from layercast.core.errors import BudgetError
 from layercast.core.picture import Array
 from layercast.core.stream import Piece
 from layercast.media import decode_image
+from layercast.protection import find_scheme
 from layercast.receiver import Receiver
 from layercast.sender import Sender, SendOptions
 from layercast.sims.capacity import capacity_bound
@@ -52,21 +55,25 @@ class Still:
 class StillBench:
     def __init__(self, pixels: Array) -> None:
         self._pixels = pixels
-        self._shared: tuple[StreamEncoder, Judge] | None = None
+        self._shared: tuple[StreamEncoder, Judge, object] | None = None
 
     def experiment(self, setup: Setup) -> "StillExperiment":
         if self._shared is None:
-            encoder: StreamEncoder = SharedEncoder(self._pixels, CodecOptions(**setup.coding))
-            self._shared = encoder, Judge(self._pixels, setup.regions)
+            options = CodecOptions(**setup.coding)
+            encoder = SharedEncoder(self._pixels, replace(options, codec=_senders_copy(options.codec)))
+            self._shared = encoder, Judge(self._pixels, setup.regions), options.codec
         return StillExperiment(*self._shared, setup)
 
 
 class StillExperiment:
-    def __init__(self, encoder: StreamEncoder, judge: Judge, setup: Setup) -> None:
-        self._encoder, self._judge = encoder, judge
-        self._sender = Sender(encoder, **setup.sending)
-        self._packets, self._plugins = list(self._sender), self._sender.plugins
-        self._ends = list(accumulate(durations(self._packets, SendOptions(**setup.sending), setup.rate)))
+    def __init__(self, encoder: StreamEncoder, judge: Judge, codec: object, setup: Setup) -> None:
+        """`codec` is the receiver's, and has encoded nothing."""
+        self._encoder, self._judge, options = encoder, judge, SendOptions(**setup.sending)
+        scheme = find_scheme(options.scheme)
+        self._sender = Sender(encoder, **{**setup.sending, "scheme": _senders_copy(scheme)})
+        self._packets = list(self._sender)
+        self._plugins = [codec if each is encoder.options.codec else scheme for each in self._sender.plugins]
+        self._ends = list(accumulate(durations(self._packets, options, setup.rate)))
 
     def facts(self) -> dict[str, Any]:
         plan = self._sender.plan
@@ -115,3 +122,10 @@ class StillExperiment:
                     first = {"first_picture_seconds": time, "first_picture_packets": sent}
         along = {f"psnr_by_share/{share:g}": seen[count]["mean_psnr"] for share, count in stops.items()}
         return {**seen[len(frames)], **first, **along}
+
+
+def _senders_copy(plugin: Any) -> Any:
+    """Whatever a plug-in kept while sending would otherwise reach its receiver free of the channel."""
+    with suppress(Exception):  # One that holds a lock, a file or a pointer refuses in its own way.
+        return deepcopy(plugin)
+    return plugin

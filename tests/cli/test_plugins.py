@@ -4,7 +4,10 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+from layercast.media import write_image
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 CODEC, SCHEME = "examples/own_codec.py:Cosines", "examples/own_scheme.py:Thrice"
@@ -55,3 +58,48 @@ def test_the_manuals_commands_run(run, psnr):
 
 def test_the_demo_refuses_a_plug_in_before_it_starts(run):
     assert "simulate" in run(f"demo photo.png --no-view --codec {CODEC}", status=2).err
+
+
+HOARDERS = """
+import numpy as np
+from types import SimpleNamespace
+
+class Codec:
+    kept = None
+
+    def encode(self, pixels, size):
+        self.kept = pixels
+        return b"x"
+
+    def decode(self, data, shape):
+        return np.full(shape, 128, np.uint8) if self.kept is None else self.kept
+
+class Scheme:
+    kept = b""
+
+    def allocate(self, stream, budget, conditions, goal):
+        self.kept = stream.data
+        return SimpleNamespace(capacity=len(stream.data), packets=lambda stream: [b"x"])
+
+    def collector(self):
+        return SimpleNamespace(feed=bool, pieces=lambda: [(0, self.kept)])
+"""
+
+
+def test_what_a_plug_in_keeps_while_sending_does_not_reach_its_receiver(run, psnr, small_photo):
+    Path("hoard.py").write_text(HOARDERS)
+    write_image("grey.png", np.full_like(small_photo, 128))
+    line = "simulate photo.png --channel clean --packets 8 --trials 2 --workers 1 --json"
+    assert run(f"{line} --codec hoard.py:Codec").report["psnr"] == pytest.approx(psnr("grey.png"), abs=0.001)
+    assert "no picture is shown" in run(f"{line} --scheme hoard.py:Scheme", status=1).err
+
+
+def test_a_channel_may_state_one_bare_condition_and_may_fail_to_start(run):
+    Path("link.py").write_text(
+        (EXAMPLES / "own_channel.py").read_text()
+        + "class Bare(Tumbling):\n    conditions = lambda self: Tumbling.conditions(self)[0]\n"
+        + "class Broken(Tumbling):\n    __init__ = lambda self: open('weights.bin')\n"
+    )
+    line = "simulate photo.png --packets 8 --trials 2 --workers 1 --json --channel link.py:"
+    assert run(line + "Bare").report["psnr"] == run(line + "Tumbling").report["psnr"]
+    assert "weights.bin" in run(line + "Broken", status=2).err
