@@ -1,5 +1,6 @@
 """`layercast fill`."""
 
+import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -16,6 +17,8 @@ from layercast.core.picture import Array
 from layercast.media import check_image_path, read_image, read_regions, write_image
 
 Mask = Annotated[str | None, Parameter(metavar="FILE|text")]
+
+log = logging.getLogger(__name__)
 
 
 @uses_kernels
@@ -35,7 +38,7 @@ def fill(
 ) -> None:
     """
     Args:
-        source: The picture. Its fully transparent pixels are always filled, and stay transparent.
+        source: The picture. Its fully transparent pixels are always filled.
         output: The picture to write, best in a lossless format such as .png or .pnm.
         hide: Fill what this mask marks, or the page's text.
         keep: Fill all but what this mask marks, or all but the page's text.
@@ -45,7 +48,7 @@ def fill(
         overshoot: How far each projection goes, between 0 and 2.
         rounds: The most rounds, if they do not converge sooner.
     """
-    check_image_path(output)
+    keeps_alpha = check_image_path(output).transparent
     for given in (source, hide, keep):
         if given is not None:
             check_apart(Path(given), output)
@@ -56,6 +59,9 @@ def fill(
     filled = filling.fill(
         image, hide=hidden, wavelet=wavelet, levels=levels, form=form, overshoot=overshoot, rounds=rounds
     )
+    if not keeps_alpha and np.atleast_3d(filled).shape[2] in (2, 4):
+        filled = filled[..., :-1]  # Laying it on white, as other commands do, would cover the filling.
+        log.warning("%s: this format has no transparency, so the filled pixels show", output)
     write_image(output, filled)
     (height, width), count = hidden.shape, int(hidden.sum())
     say(f"{output}: {width}x{height}, with {count:,} hidden pixels filled ({count / hidden.size:.0%})")

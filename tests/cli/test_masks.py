@@ -25,6 +25,22 @@ def test_fill_keeps_or_hides_what_a_mask_marks(run, small_photo):
     assert (lc.read_image("hid.ppm") == expected).all()
 
 
+def test_a_filled_cut_out_keeps_its_filling_in_a_format_without_transparency(run, small_photo):
+    mask = np.asarray(Image.open("mask.png"))
+    Image.fromarray(np.dstack([small_photo, mask * np.uint8(255)])).save("cut.png")
+    run("fill cut.png -o filled.ppm")
+    assert (np.asarray(Image.open("filled.ppm")) == lc.fill(small_photo, keep=mask)).all()
+
+
+def test_simulate_scores_text_and_paper_apart(run, ink):
+    report = run(
+        "simulate page.png --regions text --channel clean --packets 8 --trials 1 --save . --json"
+    ).report
+    errors = np.square(lc.read_image("page-best.png") - lc.read_image("page.png").astype(float))
+    assert report["region_psnr"]["1"] == pytest.approx(10 * np.log10(255**2 / errors[ink].mean()), abs=0.001)
+    assert report["outline_iou"] == 1
+
+
 def test_fill_lifts_text(run, ink):
     assert run("fill page.png -o paper.png --hide text --json").report["filled"] == ink.sum()
     assert lc.read_image("paper.png").min() > 150

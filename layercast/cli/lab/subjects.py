@@ -16,7 +16,7 @@ from layercast.cli.flags.clips import ClipFlags, refuse_given
 from layercast.cli.flags.codec import CodecFlags
 from layercast.cli.flags.common import parse_rate
 from layercast.cli.flags.sending import SendFlags
-from layercast.codec import CodecOptions, StreamEncoder, segment
+from layercast.codec import CodecOptions, StreamEncoder, find_text, segment
 from layercast.core.errors import InputError
 from layercast.core.files import read_file
 from layercast.core.picture import Array
@@ -62,14 +62,14 @@ def load(path: Path, video: ClipFlags) -> tuple[Subject, Callable[[TrialFlags], 
     contents = read_file(path)
     image = decode_image(contents, path.name)
     codings: dict[str, dict[str, Any]] = {}
+    scored: dict[str, Array | None] = {}
 
     def setup_for(flags: TrialFlags) -> Setup:
         refuse_given("is for clips", **vars(flags.video))
         if (name := repr(flags.coding)) not in codings:
             codings[name] = _coding(_named_for(flags.coding, path), image, path)
-        regions = codings[name]["regions"]
-        labels = regions if isinstance(regions, np.ndarray) else None
-        return Setup(_sending(flags.sending, image), codings[name], labels, parse_rate(flags.rate))
+            scored[name] = _scored_regions(codings[name]["regions"], image)
+        return Setup(_sending(flags.sending, image), codings[name], scored[name], parse_rate(flags.rate))
 
     return Still(path.name, contents), setup_for
 
@@ -101,3 +101,10 @@ def _coding(flags: CodecFlags, image: Array, path: Path) -> dict[str, Any]:
     if options.priority:
         StreamEncoder(image, options)  # It refuses a priority for a label that is not there.
     return dict(vars(options))
+
+
+def _scored_regions(regions: object, image: Array) -> Array | None:
+    """Those that the user asked for, and not those that the codec finds by itself."""
+    if isinstance(regions, np.ndarray):
+        return regions
+    return find_text(image) if regions == "text" else None
