@@ -49,7 +49,11 @@ def test_the_report_stands_alone_and_names_stay_text(run, monkeypatch):
     shown_rival = RIVAL.replace("\n", "\\n")
     assert (row["picture"], row["rival"]) == ("'" + PICTURE, "'" + shown_rival)
 
+    Path("out/plots").mkdir()
+    for name in "psnr-9.pdf", "mine-1.pdf":
+        Path("out/plots", name).touch()
     files = list(map(Path, run("report out --json").report["plots"]))
+    assert set(Path("out/plots").iterdir()) == {*files, Path("out/plots/mine-1.pdf")}
     assert {file.stem.rpartition("-")[0] for file in files} == {
         *("psnr", "mean_psnr", "time", "regions", "protection", "bytes")
     }

@@ -1,11 +1,13 @@
 """A sweep's folder as one HTML page, and plots for a paper."""
 
+import re
+from contextlib import suppress
 from pathlib import Path
 
 from layercast.core.errors import Error
 from layercast.core.files import make_folder, write_file
 from layercast.sims.report.page import page
-from layercast.sims.report.sections import sections
+from layercast.sims.report.sections import PLOT_NAMES, sections
 from layercast.sims.report.style import rendered
 from layercast.sims.sweep.ledger import read_batches
 from layercast.sims.sweep.results import Results
@@ -29,5 +31,14 @@ def write_report(folder: Path) -> tuple[Path, list[Path]]:
             files.append(folder / "plots" / f"{name}.{kind}")
             write_file(files[-1], data)
         images.setdefault(heading, []).append(versions["png"])
+    _remove_older(folder / "plots", files)
     write_file(folder / "report.html", page(folder, study, summaries, images).encode())
     return folder / "report.html", files
+
+
+def _remove_older(folder: Path, current: list[Path]) -> None:
+    """Plots left by an earlier report would pass for this sweep's. Files of other names stay."""
+    for file in set(folder.iterdir()).difference(current):
+        if re.fullmatch(rf"({'|'.join(PLOT_NAMES)})-\d+\.(png|pdf)", file.name):
+            with suppress(OSError):
+                file.unlink()

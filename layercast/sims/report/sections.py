@@ -40,6 +40,7 @@ _OF_PLANS = (
     _Kind("Protection by layer", "protection", protection_plot, forecast_layers),
     _Kind("Where the bytes went", "bytes", spending_plot, lambda each: each.spending),
 )
+PLOT_NAMES = (*SCORE_LABELS, *(kind.name for kind in (*_OF_TRIALS, *_OF_PLANS)))
 
 
 def sections(study: Study, summaries: Sequence[Summary]) -> Iterator[Plot]:

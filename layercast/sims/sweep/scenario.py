@@ -1,6 +1,7 @@
 """A scenario file: pictures, channels and rivals in TOML. docs/laboratory.md lists its keys."""
 
 import json
+import re
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, fields
@@ -80,11 +81,22 @@ def read_scenario(path: Path, options: Collection[str]) -> Scenario:
 
 def _parse(data: bytes) -> dict[str, Any]:
     try:
-        return tomllib.loads(data.decode(json.detect_encoding(data)))
+        return tomllib.loads(text := data.decode(json.detect_encoding(data)))
     except UnicodeDecodeError as error:
         raise InputError("it is not text in UTF-8 or UTF-16: save it as UTF-8") from error
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"it is not TOML: {error}") from error
+        raise InputError(f"it is not TOML: {error}{_advice(text, error)}") from error
+
+
+def _advice(text: str, error: Exception) -> str:
+    """For the slips of those who know flags better than TOML."""
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1] if place else text.rpartition("\n")[2]
+    if "\\" in line:
+        return "; write a path with / in place of \\"
+    if "=" in line and not re.search("[\"']", line):
+        return '; a name, a fraction or a time needs straight quotes, as in "1/16"'
+    return ""
 
 
 def _checked(table: Mapping[str, Any], known: Collection[str]) -> dict[str, Any]:

@@ -55,7 +55,10 @@ def test_a_rivals_keys_take_the_place_of_the_scenarios(read):
         ("rival = 'avif'", "rival must be a table"),
         ("[[rival]]\nbound = 'yes'", "true or false"),
         ("[[rival]]\nname = 'a'\n[[rival]]\nname = 'a'", "comes twice"),
-        ("trials = 5\nchannel = loss:0.1", "not TOML.*line 2"),
+        ("trials = 5\nchannel = loss:0.1", "not TOML.*line 2.*quotes"),
+        ("bandwidth_ratio = 1/16\n", "needs straight quotes"),
+        ("title = \u201cMine\u201d", "needs straight quotes"),
+        ('pictures = "C:\\Users\\me"', "write a path with /"),
     ],
 )
 def test_a_mistake_is_named(read, text, message):
