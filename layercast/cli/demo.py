@@ -21,6 +21,7 @@ from layercast.codec.options import Outline
 from layercast.core.errors import InputError
 from layercast.core.text import printable
 from layercast.receiver.view import Address
+from layercast.sims.demo.broker import import_broker
 from layercast.sims.demo.processes import LinkName
 
 TYPICAL_SEED = 2  # The first whose draw of the default channel loses about the stated tenth.
@@ -65,7 +66,9 @@ def demo(
     check_at_least("--seed", seed, 0)
     if no_view and view_at is not None:
         raise InputError("give --no-view or --view-at, not both")
-    parse_channel(channel)  # A bad one is refused before the picture is read.
+    parse_channel(channel)  # A bad one is refused before any work, as is a missing broker.
+    if link == "mqtt":
+        import_broker()
     bits_a_second, address = parse_rate(rate), None if no_view else Address.parse(view_at or "")
     sending = replace(sending, expect=sending.expect or channel)
     show: ClipDemo | PictureDemo

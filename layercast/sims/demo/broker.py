@@ -18,10 +18,14 @@ CONFIGURATION = {
 }
 
 
+def import_broker() -> ModuleType:
+    return import_extra("amqtt.broker", "broker", "the demo's MQTT broker")
+
+
 @asynccontextmanager
 async def running_broker() -> AsyncIterator[str]:
     """Gives `mqtt://127.0.0.1:PORT`, to which a link adds its topic."""
-    amqtt = import_extra("amqtt.broker", "broker", "the demo's MQTT broker")
+    amqtt = import_broker()
     for name in "amqtt", "transitions":  # They report every client that leaves.
         logging.getLogger(name).setLevel(logging.CRITICAL)
     async with open_bridge() as bridge:
