@@ -7,6 +7,8 @@ from math import isfinite
 from numbers import Real
 from typing import Literal, get_args
 
+import numpy as np
+
 from layercast.core.errors import InputError, check_count, unknown_name
 from layercast.core.limits import check_picture_size
 from layercast.core.picture import Array
@@ -89,6 +91,20 @@ class Clip:
 def check_clip(clip: object) -> None:
     if not isinstance(clip, Clip):
         raise InputError(f"a clip must be a Clip, such as read_clip gives, not {type(clip).__name__}")
+
+
+def check_frame(frame: object, format: object, name: str = "a frame") -> None:
+    if not isinstance(format, ClipFormat):
+        raise InputError(f"a format must be a ClipFormat, such as clip.format, not {type(format).__name__}")
+    if not isinstance(frame, VideoFrame):
+        raise InputError(f"{name} must be a VideoFrame, as make_clip gives, not {type(frame).__name__}")
+    planes = [np.asarray(plane) for plane in frame.planes]
+    if (shapes := tuple(plane.shape for plane in planes)) != format.shapes:
+        raise InputError(f"{name} has planes of {shapes}, but the clip's format has {format.shapes}")
+    if any(plane.dtype.kind != "u" or plane.max() > format.peak for plane in planes):
+        raise InputError(f"the samples of {name} must be unsigned, and fit {format.bits} bits")
+    if frame.regions is not None and (shape := np.shape(frame.regions)) != shapes[0]:
+        raise InputError(f"{name} has the shape {shapes[0]}, but its regions have {shape}")
 
 
 def check_bitrate(bitrate: float | None) -> None:

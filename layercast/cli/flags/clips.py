@@ -1,8 +1,7 @@
 """The flags that only clips have, and what the other flags mean for a clip."""
 
-import logging
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, fields, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,7 +12,7 @@ from layercast.cli.flags.codec import CodecFlags, parse_priorities
 from layercast.cli.flags.common import parse_rate
 from layercast.cli.flags.sending import SendFlags
 from layercast.codec.catalogue import is_clip
-from layercast.core.clip import Clip, VideoFrame
+from layercast.core.clip import Clip
 from layercast.core.errors import InputError
 from layercast.core.files import is_special, read_opening
 from layercast.core.labels import by_label
@@ -27,8 +26,6 @@ CODING = ("regions", "box", "priority", "outline", "levels")
 SENDING = ("packet_size", "preset", "expect", "scheme", "goal", "inner")
 
 Bitrate = Annotated[str | None, Parameter(metavar="BITS")]
-
-_log = logging.getLogger(__name__)
 
 
 @Parameter(name="*", group=Group("Clips", sort_key=2))
@@ -78,8 +75,6 @@ class ClipFlags:
             raise InputError("a priority is given, but the clip has no regions: give --regions or --box")
         if isinstance(regions, np.ndarray):
             _check_priority(priority, set(np.unique(regions).tolist()))
-        elif hidden := [label for label, weight in priority.items() if not weight]:
-            clip = replace(clip, frames=_noting_blanks(clip.frames, hidden))
         options = {
             "gop": self.gop,
             "priority": priority or None,
@@ -123,14 +118,6 @@ def _check_priority(priority: Mapping[int, float], labels: set[int]) -> None:
         raise InputError(f"a priority is given for region {min(absent)}, but there is no such label")
     if not any(priority.get(label, 1) for label in labels):
         raise InputError("every region has priority 0, so there is nothing to send")
-
-
-def _noting_blanks(frames: Iterable[VideoFrame], hidden: list[int]) -> Iterator[VideoFrame]:
-    """No error, since an object may leave the scene and come back."""
-    for frame in frames:
-        if frame.regions is not None and np.isin(frame.regions, hidden).all():
-            _log.warning("some frames have only regions of priority 0, so they will be blank")
-        yield frame
 
 
 def _changed(flags: Any, ignored: Collection[str] = ()) -> list[str]:

@@ -1,5 +1,6 @@
 """A group of frames to a stream."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -34,6 +35,8 @@ from layercast.core.stream import Stream, pack
 COARSEST_SIDE = 8
 OUTLINE_SHARE = 0.05
 """Of the budget: the most that coarse outlines take to be finer than they must."""
+
+_log = logging.getLogger(__name__)
 
 
 class GroupEncoder:
@@ -103,6 +106,8 @@ def _as_floats(group: Group, truth: Outlines | None, chosen: Sequence[int]) -> F
         ]
         if truth and HIDDEN in truth.codes:
             shown = (truth.codes != HIDDEN)[truth.maps[frame]]
+            if not shown.any():  # No error, since an object may leave the scene and come back.
+                _log.warning("some frames have only regions of priority 0, so they will be blank")
             planes[number] = [
                 without_hidden(plane, halved(shown, *halving) == 1)
                 for plane, halving in zip(planes[number], format.halvings, strict=True)

@@ -3,20 +3,20 @@
 import logging
 from collections.abc import Iterator
 from contextlib import suppress
-from fractions import Fraction
 from io import BytesIO, TextIOBase
 from itertools import chain
 from typing import Any, BinaryIO
 
 from layercast.codec.catalogue import Kind, is_clip
+from layercast.codec.video.allowance import Allowance
 from layercast.codec.video.cutting import cut_parts
 from layercast.codec.video.decoder import decode_group
 from layercast.codec.video.encoder import GroupEncoder
-from layercast.codec.video.groups import Place, groups_of
+from layercast.codec.video.groups import groups_of
 from layercast.codec.video.numbers import read_number, write_numbers
 from layercast.codec.video.options import VideoOptions
 from layercast.codec.video.parts import Parts, take_apart
-from layercast.core.clip import Clip, VideoFrame, check_bitrate
+from layercast.core.clip import Clip, VideoFrame
 from layercast.core.errors import BudgetError, FormatError, InputError
 from layercast.core.stream import MAGIC, PREAMBLE_SIZE, VERSION, Piece, unpack
 
@@ -31,7 +31,7 @@ _log = logging.getLogger(__name__)
 
 def encode_clip(clip: Clip, bitrate: float | None = None, **options: Any) -> Iterator[bytes]:
     """The stream of a clip, group by group. `bitrate`, in bits a second, caps all of it."""
-    chosen, allowance = VideoOptions.from_keywords(**options), _Allowance(bitrate)
+    chosen, allowance = VideoOptions.from_keywords(**options), Allowance(bitrate, len(CLIP_PREAMBLE + END))
 
     def groups() -> Iterator[bytes]:
         for group in groups_of(clip, chosen.gop, chosen.priority):
@@ -95,27 +95,6 @@ def describe_clip(file: BinaryIO) -> dict[str, Any]:
     }
 
 
-class _Allowance:
-    """Bytes come with each frame. What a group leaves goes to the next, up to its own share again."""
-
-    def __init__(self, bitrate: float | None) -> None:
-        check_bitrate(bitrate)
-        self._bitrate, self._saved = bitrate, Fraction(-len(CLIP_PREAMBLE + END))
-
-    def size_for(self, place: Place) -> int | None:
-        """Of the next group's stream."""
-        if self._bitrate is None:
-            return None
-        share = Fraction(float(self._bitrate)) * place.count / place.format.frame_rate / 8
-        self._saved = min(self._saved, share) + share
-        room = max(int(self._saved), 0)
-        return room - len(write_numbers(room)) + PREAMBLE_SIZE
-
-    def spent(self, data: bytes) -> bytes:
-        self._saved -= len(_record(data))
-        return data
-
-
 def _record(data: bytes) -> bytes:
     return write_numbers(len(data) - PREAMBLE_SIZE) + data[PREAMBLE_SIZE:]
 
@@ -125,7 +104,7 @@ def _framed(groups: Iterator[bytes]) -> Iterator[bytes]:
 
 
 def _cut_groups(file: Source, bitrate: float | None, scale: int, every: int) -> Iterator[bytes]:
-    allowance = _Allowance(bitrate)
+    allowance = Allowance(bitrate, len(CLIP_PREAMBLE + END))
     for _, parts in _read_groups(file):
         smaller = cut_parts(parts, scale, every)
         size = allowance.size_for(smaller.header.place)
@@ -169,9 +148,8 @@ def _as_file(source: Source) -> BinaryIO:
     if isinstance(source, bytes | bytearray | memoryview):
         return BytesIO(source)
     if not hasattr(source, "read") or isinstance(source, TextIOBase):
-        raise InputError(
-            f"a clip's stream must be bytes or a file opened with 'rb', not {type(source).__name__}"
-        )
+        forms = "bytes, such as b''.join(parts), or a file opened with 'rb'"
+        raise InputError(f"a clip's stream must be {forms}, not {type(source).__name__}")
     return source
 
 

@@ -8,7 +8,7 @@ from itertools import islice
 
 import numpy as np
 
-from layercast.core.clip import Clip, ClipFormat, VideoFrame, check_clip
+from layercast.core.clip import Clip, ClipFormat, VideoFrame, check_clip, check_frame
 from layercast.core.errors import InputError
 from layercast.core.limits import FRAMES, PIXELS
 
@@ -71,13 +71,5 @@ def groups_of(clip: Clip, gop: int, priority: Iterable[int] | None = None) -> It
 
 
 def _checked(frame: VideoFrame, number: int, format: ClipFormat) -> VideoFrame:
-    if not isinstance(frame, VideoFrame):
-        raise InputError(f"frame {number} must be a VideoFrame, not {type(frame).__name__}")
-    planes = tuple(np.asarray(plane) for plane in frame.planes)
-    if (shapes := tuple(plane.shape for plane in planes)) != format.shapes:
-        raise InputError(f"frame {number} has planes of {shapes}, but the clip's format has {format.shapes}")
-    if any(plane.dtype.kind != "u" or plane.max() > format.peak for plane in planes):
-        raise InputError(f"the samples of frame {number} must be unsigned, and fit {format.bits} bits")
-    if frame.regions is not None and (shape := np.shape(frame.regions)) != shapes[0]:
-        raise InputError(f"frame {number} has the shape {shapes[0]}, but its regions have {shape}")
-    return VideoFrame(planes, frame.regions)
+    check_frame(frame, format, f"frame {number}")
+    return VideoFrame(tuple(map(np.asarray, frame.planes)), frame.regions)

@@ -89,9 +89,10 @@ class Header:
         if scale > (most := 1 << self.levels - self.dropped_levels):
             raise InputError(f"this clip can be made at most {most} times smaller, not {scale}")
         gop = self.place.gop
-        if every not in (choices := [1 << tiers for tiers in range((gop & -gop).bit_length())]):
-            listed = ", ".join(map(str, choices))
-            raise InputError(f"with groups of {gop} frames, every must be one of {listed}, not {every!r}")
+        if every not in [1 << tiers for tiers in range((gop & -gop).bit_length())]:
+            raise InputError(
+                f"every must be a power of two that divides the clip's gop of {gop}, not {every!r}"
+            )
         levels, tiers = (int(factor).bit_length() - 1 for factor in (scale, every))
         return replace(
             self, dropped_levels=self.dropped_levels + levels, dropped_tiers=self.dropped_tiers + tiers

@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from layercast.core.clip import Clip, ClipFormat, VideoFrame, check_clip
+from layercast.core.clip import Clip, ClipFormat, VideoFrame, check_clip, check_frame
 from layercast.core.errors import InputError
 from layercast.core.files import AnyPath, check_path, check_writable, is_special, names_folder, writing
 from layercast.media.clips.containers import ENCODINGS, container_writer
@@ -16,7 +16,7 @@ from layercast.media.clips.ffmpeg import import_av
 from layercast.media.clips.folders import numbering
 from layercast.media.clips.reading import STANDARD
 from layercast.media.clips.y4m import y4m_frame, y4m_header
-from layercast.media.clips.yuv import check_frame, to_rgb
+from layercast.media.clips.yuv import to_rgb
 from layercast.media.writing import write_image, write_regions
 
 ENDINGS = (".y4m", *ENCODINGS)

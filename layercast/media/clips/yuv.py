@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from layercast.core.clip import Clip, ClipFormat, Matrix, VideoFrame
+from layercast.core.clip import Clip, ClipFormat, Matrix, VideoFrame, check_frame
 from layercast.core.errors import InputError
 from layercast.core.picture import Array
 from layercast.media.writing import flatten
@@ -83,18 +83,6 @@ def to_rgb(frame: VideoFrame, format: ClipFormat) -> Array:
         return _rounded(luma * (white / to_yuv[0].sum()), white)
     planes = np.dstack([luma, *(_spread(plane, format) for plane in colours)])
     return _rounded(planes @ (np.linalg.inv(to_yuv).T * white), white)
-
-
-def check_frame(frame: object, format: object) -> None:
-    if not isinstance(format, ClipFormat):
-        raise InputError(f"a format must be a ClipFormat, such as clip.format, not {type(format).__name__}")
-    if not isinstance(frame, VideoFrame):
-        raise InputError(f"a frame must be a VideoFrame, as make_clip gives, not {type(frame).__name__}")
-    planes = [np.asarray(plane) for plane in frame.planes]
-    if (shapes := tuple(plane.shape for plane in planes)) != format.shapes:
-        raise InputError(f"a frame has planes of {shapes}, but the clip's format has {format.shapes}")
-    if any(plane.dtype.kind != "u" or plane.max() > format.peak for plane in planes):
-        raise InputError(f"a frame's samples must be unsigned, and fit {format.bits} bits")
 
 
 def _opaque(picture: ArrayLike) -> Array:

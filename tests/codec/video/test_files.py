@@ -69,6 +69,15 @@ def test_a_lower_bit_rate_is_cut_from_a_higher(clip, coded, psnrs):
     assert psnrs(decoded(lower), decoded(coded, bitrate=BITRATE / 2)).min() > 100
 
 
+@pytest.mark.parametrize("count", [17, None, 9, 33])
+def test_a_short_last_group_is_saved_for_if_it_is_foreseen(panning, psnrs, count):
+    clip = replace(panning(17), count=count)
+    data = b"".join(encode_clip(clip, 40_000))
+    assert 8 * len(data) <= 40_000 * 17 / 25
+    *others, last = psnrs(clip.frames, decoded(data))
+    assert (last > np.mean(others) - 7) == (count == 17)
+
+
 @pytest.mark.parametrize(("scale", "every"), [(2, 1), (1, 2), (4, 2), (8, 1)])
 def test_resolution_and_frame_rate_are_cut_by_leaving_bytes_out(clip, psnrs, scale, every):
     whole = b"".join(encode_clip(clip, gop=8))
@@ -122,7 +131,7 @@ def test_a_second_clip_in_the_file_is_not_dropped_in_silence(coded, caplog):
 
 @pytest.mark.parametrize("wrong", ["clip.lyc", StringIO("LY")])
 def test_what_is_no_stream_or_clip_is_named(wrong):
-    with pytest.raises(lc.InputError, match="must be bytes or a file opened with 'rb'"):
+    with pytest.raises(lc.InputError, match="must be bytes, .* or a file opened with 'rb'"):
         decode_clip(wrong)
     with pytest.raises(lc.InputError, match="must be a Clip"):
         list(encode_clip(wrong))
@@ -156,7 +165,7 @@ def test_bad_options_name_the_cause(panning, options, cause):
 
 
 @pytest.mark.parametrize(
-    ("options", "cause"), [({"every": 3}, "one of 1, 2, 4, 8"), ({"scale": 16}, "at most 8")]
+    ("options", "cause"), [({"every": 3}, "divides the clip's gop of 8"), ({"scale": 16}, "at most 8")]
 )
 def test_impossible_cuts_are_refused(coded, options, cause):
     with pytest.raises(lc.InputError, match=cause):
