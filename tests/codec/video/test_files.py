@@ -131,7 +131,7 @@ def test_a_second_clip_in_the_file_is_not_dropped_in_silence(coded, caplog):
 
 @pytest.mark.parametrize("wrong", ["clip.lyc", StringIO("LY")])
 def test_what_is_no_stream_or_clip_is_named(wrong):
-    with pytest.raises(lc.InputError, match="must be bytes, .* or a file opened with 'rb'"):
+    with pytest.raises(lc.InputError, match=r"must be bytes, .* or a file opened with 'rb'"):
         decode_clip(wrong)
     with pytest.raises(lc.InputError, match="must be a Clip"):
         list(encode_clip(wrong))
