@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import pytest
 from scipy.stats import binom
 
@@ -47,3 +49,10 @@ def test_too_few_packets_for_the_smallest_file_are_refused_naming_the_least(smal
     for packet in lc.Sender(small_photo, codec="jpeg", packets=least, packet_size=51, expect="clean"):
         receiver.feed(packet)
     assert receiver.picture().pixels.shape == small_photo.shape
+
+
+@pytest.mark.parametrize("modem", ["awgn", "rayleigh"])
+def test_a_stronger_signal_never_leaves_a_whole_file_worse_off(webp, modem):
+    senders = (lc.Sender(webp, bandwidth_ratio=1 / 3, expect=f"{modem}:snr={snr}") for snr in range(6))
+    psnrs = [sender.plan.psnr for sender in senders]
+    assert all(weaker < stronger + 0.3 for weaker, stronger in pairwise(psnrs))  # WebP has coarse steps.

@@ -8,7 +8,7 @@ from layercast.core.modes import MAX_PACKET_SIZE, MODES
 from layercast.core.scheme import Budget
 from layercast.core.stream import Stream
 from layercast.protection.allocator.carriers import LEAST_WIDTH, carriers_for
-from layercast.protection.allocator.equal import equal_offers
+from layercast.protection.allocator.equal import Offer, equal_offers
 from layercast.protection.allocator.problem import Problem
 from layercast.protection.inner import RadioCode
 from layercast.protection.key import key_of
@@ -37,19 +37,24 @@ def pose_problem(
     # Long codes work in more noise and spend less on headers, but short packets ride out fades.
     least = LEAST_WIDTH + overhead(0, MAX_LANES, guarded=True, keyed=key_of(budget) is not None)
     first = at(min(max(budget.amount // 32, least), _SIZES[0]))
-    size, count = _filling(first)
+    size, count = _filling(first, equal_offers(first)[0])
     longer = [each for each in _SIZES[1:] if size * count >= each * _LEAST_PACKETS]
-    best = max([first, *map(at, longer)], key=_equal_score)
-    return max(best, at(_filling(best)[0]), key=_equal_score)
+    problems = [first, *map(at, longer)]
+    best = max(problems, key=_equal_score)
+    if stream.embedded:
+        return max(best, at(_filling(best, equal_offers(best)[0])[0]), key=_equal_score)
+    # A file that must arrive whole may fit a mode only once its packets fill the budget, so each is tried.
+    sizes = sorted({_filling(each, offer)[0] for each in problems for offer in equal_offers(each)})
+    return max([best, *map(at, sizes)], key=_equal_score)
 
 
 def _equal_score(problem: Problem) -> float:
     return equal_offers(problem)[0].score
 
 
-def _filling(problem: Problem) -> tuple[int, int]:
-    """The size and number of packets that leave no symbols over, in the mode of the best equal plan."""
-    ((_, _, carrier),) = equal_offers(problem)[0].draft
+def _filling(problem: Problem, offer: Offer) -> tuple[int, int]:
+    """The size and number of packets that leave no symbols over, in the mode of this plan."""
+    ((_, _, carrier),) = offer.draft
     inner, count = problem.inners[carrier], problem.rows(carrier) * problem.lanes
     assert isinstance(inner, RadioCode)
     sizes = range(inner.packet_size, MAX_PACKET_SIZE + 1)
