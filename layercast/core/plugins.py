@@ -59,7 +59,7 @@ def find_plugin(given: object, *roles: Role, built_in: Collection[str] = ()) -> 
     check_role(plugin, *roles)
     try:
         return plugin() if isinstance(plugin, type) else plugin
-    except TypeError as error:
+    except Exception as error:  # The user's class may raise anything.
         raise InputError(f"the plug-in {plugin_name(plugin)} cannot be made: {error}") from error
 
 
@@ -109,6 +109,8 @@ def _import_file(path: Path) -> ModuleType | None:
     if name not in sys.modules:
         if not (path.is_file() and (spec := spec_from_file_location(name, path)) and spec.loader):
             return None
+        if str(path.parent) not in sys.path:
+            sys.path.append(str(path.parent))  # It may import its neighbours, as a script does.
         sys.modules[name] = module_from_spec(spec)
         try:
             spec.loader.exec_module(sys.modules[name])

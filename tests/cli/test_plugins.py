@@ -56,6 +56,14 @@ def test_the_manuals_commands_run(run, psnr):
     assert psnr("received.png") > 15
 
 
+def test_what_a_plug_in_prints_stays_out_of_the_json(run):
+    source = Path(CODEC.partition(":")[0]).read_text(encoding="utf-8")
+    Path("loud.py").write_text(re.sub(r"(def encode.*\n)", r"\1        print('at work')\n", source))
+    outcome = run("simulate photo.png --channel clean --trials 1 --codec loud.py:Cosines --json")
+    assert "at work" in outcome.err
+    assert outcome.report["trials"] == 1
+
+
 def test_the_demo_refuses_a_plug_in_before_it_starts(run):
     assert "simulate" in run(f"demo photo.png --no-view --codec {CODEC}", status=2).err
 

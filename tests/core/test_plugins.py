@@ -168,3 +168,11 @@ def test_a_channel_joins_other_stages_and_takes_ranges():
 def test_a_mistake_in_a_channel_is_named(name, message):
     with pytest.raises(lc.InputError, match=message):
         parse_channel(name)
+
+
+def test_a_file_may_import_its_neighbours():
+    Path("study").mkdir()
+    Path("lab_codecs.py").rename("study/lab_codecs.py")
+    Path("study/mine.py").write_text("from lab_codecs import Raw")
+    data = lc.encode(IMAGE, codec="study/mine.py:Raw")
+    assert (lc.decode(data, plugins=["study/mine.py:Raw"]).pixels == IMAGE).all()

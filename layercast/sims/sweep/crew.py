@@ -4,11 +4,12 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from itertools import groupby, islice
 from multiprocessing.connection import Connection
 from typing import NamedTuple
@@ -41,6 +42,7 @@ class Crew(ExitStack):
         self._workers, self._scheduler = workers, scheduler
         self._pool: Pool | None = None
         self.desk = Desk()
+        self.enter_context(redirect_stdout(sys.stderr))  # What a plug-in prints is no part of the results.
 
     def perform(self, tasks: Sequence[Task]) -> Iterator[Done]:
         """In the order in which they finish."""
@@ -114,6 +116,7 @@ def _follow_parent(watched: Connection) -> None:
             watched.recv()
         os._exit(0)
 
+    sys.stdout = sys.stderr
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 
