@@ -36,6 +36,7 @@ STAGES: dict[str, Any] = {
 MODEMS = (GaussianNoise, Rayleigh, Rician)
 WORD_KEYS = ("modulation", "fading")
 SPELLINGS = {"fading=doppler=": "doppler=", "qam16": "16qam", "qam64": "64qam"}
+NEGLIGIBLE = 1e-100  # Products of smaller numbers would round to 0, and then be divided by.
 UNITS = {"snr": "db", "ebn0": "db", "ms": "ms", "jitter": "ms"}
 
 # A plus joins stages only ahead of a name: it may also sit in a number or in a trace's file name.
@@ -153,4 +154,4 @@ def _number(key: str, text: str) -> float:
         value = math.nan
     if not math.isfinite(value):
         raise InputError(f"{key} must be a number or a range such as 0..0.5, not {text!r}")
-    return value
+    return value if abs(value) > NEGLIGIBLE else 0.0

@@ -6,7 +6,7 @@ from layercast.channel.names import STAGES, parse_channel
 from layercast.core.errors import InputError
 
 VALUES = st.sampled_from(
-    ["0", "1", "0.5", "1e-320", "-1", "0..1", "0.1..0.4", "9", "1e9", "inf", "picture", ""]
+    ["0", "1", "0.5", "1e-320", "1e-99", "-1", "0..1", "0.1..0.4", "9", "1e9", "inf", "picture", ""]
 )
 KEYS = st.sampled_from(["length", "r", "bad", "good", "k", "doppler", "fading", "jitter", "ebn0"])
 STAGE = st.builds(
@@ -19,7 +19,8 @@ STAGE = st.builds(
 
 @settings(max_examples=10 * settings().max_examples)
 @given(st.lists(STAGE, min_size=1, max_size=2).map("+".join) | st.text(max_size=12))
-@example("gilbert:1e-320,r=1e-320+gilbert:1e-320,r=1e-320")
+@example("gilbert:1e-99,r=1e-99+gilbert:1e-99,r=1e-99")
+@example("bits:1e-320,length=1e9+bits:1e-320,length=1e9")
 def test_any_name_either_works_or_is_refused_in_one_line(name):
     try:
         model = parse_channel(name)
