@@ -7,9 +7,9 @@ from PIL import Image
 import layercast as lc
 
 
-def through_openjpeg(image):
+def through_openjpeg(image, ratio):
     file = io.BytesIO()
-    Image.fromarray(image).save(file, "JPEG2000", irreversible=True, mct=1, quality_layers=[12])
+    Image.fromarray(image).save(file, "JPEG2000", irreversible=True, mct=1, quality_layers=[ratio])
     return np.asarray(Image.open(file))
 
 
@@ -18,7 +18,8 @@ def test_another_coder_gains_from_the_filling_and_from_its_rounds(photograph, le
     flat = np.where(letters[..., None], picture.mean(axis=(0, 1)).astype(np.uint8), picture)
     filled = (lc.fill(picture, hide=letters, rounds=rounds) for rounds in (0, 10))
     with_mean, smooth, projected = (
-        psnr(picture, through_openjpeg(each), ~letters) for each in (flat, *filled)
+        np.mean([psnr(picture, through_openjpeg(each, ratio), ~letters) for ratio in range(8, 16)])
+        for each in (flat, *filled)
     )
     assert projected > smooth > with_mean + 1
 
