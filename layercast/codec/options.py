@@ -45,7 +45,7 @@ class CodecOptions:
     codec: str | Codec = "native"
     """The name of a plug-in is replaced by the plug-in."""
 
-    roi: Roi = "maxshift"
+    roi: Roi | None = None
     roi_shift: int | None = None
 
     @classmethod
@@ -61,6 +61,8 @@ class CodecOptions:
             value, choices = getattr(self, option.name), get_args(option.type)
             if get_origin(option.type) is Literal and not (isinstance(value, str) and value in choices):
                 raise unknown_name(option.name, value, choices)
+        if not isinstance(self.roi, str | None) or self.roi_method not in get_args(Roi):
+            raise unknown_name("roi", self.roi, get_args(Roi))
         _check_regions(self.regions)
         if not isinstance(self.lossless, Integral | np.bool_):
             raise InputError(f"lossless must be True or False, not {self.lossless!r}")
@@ -78,6 +80,11 @@ class CodecOptions:
         if self.priority:
             object.__setattr__(self, "priority", by_label(self.priority, self.regions))
         self._check_codec()
+
+    @property
+    def roi_method(self) -> Roi:
+        """`roi` has no default of its own, so that a codec without it can refuse even this one."""
+        return "maxshift" if self.roi is None else self.roi
 
     def _check_codec(self) -> None:
         codec = find_codec(self.codec)

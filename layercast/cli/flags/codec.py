@@ -59,8 +59,8 @@ class CodecFlags:
     codec: Annotated[str, Parameter(metavar="NAME")] = "native"
     """native, jpeg2000, the baselines openjpeg, avif, webp and jpeg, or a plug-in."""
 
-    roi: Roi = "maxshift"
-    """How the jpeg2000 codec favours its region of interest."""
+    roi: Roi | None = None
+    """How the jpeg2000 codec favours its region of interest: maxshift if not given."""
 
     roi_shift: int | None = None
     """The bit planes by which it does so."""

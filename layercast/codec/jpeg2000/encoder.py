@@ -82,7 +82,7 @@ class Jpeg2000Encoder:
             return code_bands(self._bands, self._tile, quantiser, None if is_even else size)
 
         usual = USUAL_STEP * (2 ** (self._bits - 8) if has_region else 1)
-        has_set_shift = has_region and (options.roi != "maxshift" or options.roi_shift is not None)
+        has_set_shift = has_region and (options.roi_method != "maxshift" or options.roi_shift is not None)
         if size is None or options.lossless or has_set_shift:
             return code(usual)
         coarsest = usual if has_region else 2.0**self._bits

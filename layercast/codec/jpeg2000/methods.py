@@ -10,13 +10,13 @@ from layercast.core.source import SourceEncoder
 
 
 def make_encoder(pixels: Array, options: CodecOptions) -> SourceEncoder:
-    if not names_regions(options) and (options.roi != "maxshift" or options.roi_shift is not None):
+    if not names_regions(options) and (options.roi_method != "maxshift" or options.roi_shift is not None):
         raise InputError("roi and roi_shift need a region of interest: give regions, such as a mask or a box")
     if options.roi == "scaling":
         return ScalingEncoder(pixels, options)
     if options.outline != "auto" or options.outline_levels is not None:
         raise InputError(
-            f"roi {options.roi!r} sends no outline: outline and outline_levels need roi 'scaling'"
+            f"roi {options.roi_method!r} sends no outline: outline and outline_levels need roi 'scaling'"
         )
     if options.roi == "maxshift-like":
         if options.lossless:

@@ -53,7 +53,7 @@ class Quantiser:
             planes = max(self._planes(band, band.peak) for band in bands)
             background_planes = max(self._planes(band, band.background_peak) for band in bands)
             self.shift = choose_shift(planes, background_planes, options)
-        self.urgency = STRICT_URGENCY if options.roi == "maxshift" else 4.0**self.shift
+        self.urgency = STRICT_URGENCY if options.roi_method == "maxshift" else 4.0**self.shift
         """How much more the region's error counts in the order of passes."""
 
     @property

@@ -53,14 +53,14 @@ def planes_to_remove(background_planes: int, shift: int) -> int:
 def choose_shift(planes: int, background_planes: int, options: CodecOptions) -> int:
     """The least is equation 4's, counting a power of two in full, and with OpenJPEG's fraction bit."""
     least, most = background_planes + FRACTION_PLANES, MOST_PLANES - planes
-    if options.roi == "maxshift" and options.roi_shift is None:
+    if options.roi_method == "maxshift" and options.roi_shift is None:
         return min(least, most)
     if (shift := low_shift(options)) > most:
         raise InputError(
             f"roi_shift can be at most {most} here, not {shift}: the picture has {planes} bit planes, and "
             f"OpenJPEG decodes {MOST_PLANES} in all; roi 'scaling' takes any shift"
         )
-    if options.roi == "maxshift" and shift < min(least, most):
+    if options.roi_method == "maxshift" and shift < min(least, most):
         raise InputError(
             f"maxshift needs a roi_shift of at least {min(least, most)} here, not {shift}: "
             "roi 'maxshift-like' takes a lower one"

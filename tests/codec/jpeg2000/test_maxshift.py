@@ -136,6 +136,8 @@ def test_priorities_choose_the_region_and_what_is_never_sent(photograph, disc, i
         ({"priority": {1: 4, 2: 16}}, "one region of interest"),
         ({"regions": None, "roi": "scaling"}, "need a region"),
         ({"regions": "auto", "roi_shift": 4}, "need a region"),
+        ({"codec": "native", "roi": "maxshift"}, "needs the jpeg2000 codec"),
+        ({"roi": "max"}, "unknown roi"),
     ],
 )
 def test_what_cannot_be_honoured_is_refused(options, reason):
