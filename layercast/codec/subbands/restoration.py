@@ -12,7 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from layercast.codec import tables
-from layercast.codec.vectors.tiles import LANES, POINTS, convolve_tile, damp_tile
+from layercast.codec.vectors.tiles import (
+    GROUP,
+    LANES,
+    SUMS,
+    TAPS_TO_TERMS,
+    TERMS,
+    convolve_tile,
+    damp_tile,
+    expand_group,
+)
 from layercast.core.kernel import kernel, lean_kernel, step
 from layercast.core.picture import Array
 
@@ -20,6 +29,7 @@ COLOURS, ORIENTATIONS = 3, 4
 COEFFICIENTS = COLOURS * ORIENTATIONS
 FEATURES = LANES
 TAPS = 9
+TILE = SUMS * GROUP
 LEAST_FLOOR = np.float32(1e-6)
 COARSEST_LEVEL = 4
 LEVELS_BRIDGED = 2
@@ -31,7 +41,7 @@ TRUST_IN_KNOWN = 0.5
 
 class Network(NamedTuple):
     filters: Array
-    """For each convolution, its weights by row, column, input and output."""
+    """For each convolution, its weights by row, term, input and output."""
 
     dampers: Array
     """For each convolution but the last, how much each feature's energy damps each feature."""
@@ -48,8 +58,10 @@ def network_name(level: int) -> str:
 def _network(name: str, inputs: tuple[int, ...]) -> Network:
     """A table holds, for each convolution, nine taps and then the dampers, each by input and output."""
     table = tables.load(name)
-    filters, dampers = (part.reshape(len(table), -1).copy() for part in (table[:, :TAPS], table[:, TAPS]))
-    filters[0, : TAPS * len(inputs) * FEATURES] = table[0, :TAPS][:, inputs].reshape(-1)
+    taps = table[:, :TAPS].reshape(len(table), 3, 3, FEATURES, FEATURES)
+    terms = np.einsum("tc,lrcio->lrtio", TAPS_TO_TERMS, taps).astype(np.float32)
+    terms[0, :, :, : len(inputs)] = terms[0][:, :, inputs]
+    filters, dampers = (part.reshape(len(table), -1).copy() for part in (terms, table[:, TAPS]))
     return Network(filters, dampers, np.array([each for each in inputs if each < COEFFICIENTS]))
 
 
@@ -79,20 +91,23 @@ def restore(planes: Array, is_coded: Array, unknown: Array, classes: Array | Non
 
 @kernel
 def _restore(planes: Array, unknown: Array, edges: Array, network: Network) -> None:
-    """Each convolution trails the one before by a row, and keeps only its last three."""
+    """Each convolution trails the one before by a row, and keeps the terms of only three."""
     height, width = unknown.shape
-    depth, row_size = len(network.filters), (width + 2 + POINTS) * FEATURES
-    rows, floors = np.zeros((depth + 1, 3 * row_size), np.float32), np.ones(width + POINTS, np.float32)
+    depth, room = len(network.filters), -(-width // TILE) * TILE
+    row_size = room // GROUP * TERMS * FEATURES
+    terms, floors = np.zeros((depth, 3 * row_size), np.float32), np.ones(room, np.float32)
+    cells = np.zeros((room + 2) * FEATURES, np.float32)
     for front in range(height + depth):
         if front < height:
-            _read_cells(planes, network.bands, unknown[front], edges, front, rows[0, front % 3 * row_size :])
+            _read_cells(planes, network.bands, unknown[front], edges, front, cells)
+            _expand(cells, width, terms[0, front % 3 * row_size :])
         for layer in range(max(front - height, 0), min(front, depth)):
             y, inputs = front - layer - 1, FEATURES if layer else len(network.bands) + len(edges)
             above, below = max(y - 1, 0) % 3 * row_size, min(y + 1, height - 1) % 3 * row_size
-            here = y % 3 * row_size
-            source, filters, cells = rows[layer], network.filters[layer], rows[layer + 1, here:]
-            for x in range(0, width, POINTS):
-                window = above + x * inputs, here + x * inputs, below + x * inputs
+            here, source, filters = y % 3 * row_size, terms[layer], network.filters[layer]
+            for x in range(0, width, TILE):
+                at = x // GROUP * TERMS * FEATURES
+                window = above + at, here + at, below + at
                 convolve_tile(source, window, inputs, filters, cells, (x + 1) * FEATURES)
             if layer == depth - 1:
                 _correct_cells(planes, unknown[y], y, cells[FEATURES:])
@@ -100,25 +115,35 @@ def _restore(planes: Array, unknown: Array, edges: Array, network: Network) -> N
             dampers = network.dampers[layer]
             for x in range(width):
                 floors[x] = unknown[y, x] * unknown[y, x] + LEAST_FLOOR
-            for x in range(0, width, POINTS):
+            for x in range(0, width, SUMS):
                 damp_tile(cells, (x + 1) * FEATURES, dampers, floors, x)
-            _repeat_ends(cells, width, FEATURES)
+            _expand(cells, width, terms[layer + 1, here:])
+
+
+@lean_kernel
+def _expand(cells: Array, width: int, terms: Array) -> None:
+    """The row's end cells are repeated, as far as its last group reaches."""
+    for feature in range(FEATURES):
+        cells[feature] = cells[FEATURES + feature]
+    for at in range((width + 1) * FEATURES, (-(-width // GROUP) * GROUP + 2) * FEATURES):
+        cells[at] = cells[at - FEATURES]
+    for x in range(0, width, GROUP):
+        expand_group(cells, x * FEATURES, terms, x // GROUP * TERMS * FEATURES)
 
 
 @lean_kernel
 def _read_cells(planes: Array, bands: Array, unknown: Array, edges: Array, y: int, cells: Array) -> None:
-    width, inputs = len(unknown), len(bands) + len(edges)
+    width = len(unknown)
     for number, band in enumerate(bands):
         component, row, start, end = _place(planes, band, y)
         line = planes[component, row, start:end]
         for x in range(len(line)):
-            cells[np.uintp((x + 1) * inputs + number)] = line[x]
+            cells[np.uintp((x + 1) * FEATURES + number)] = line[x]
         for x in range(len(line), width):
-            cells[(x + 1) * inputs + number] = 0
+            cells[(x + 1) * FEATURES + number] = 0
     for axis in range(len(edges)):
         for x in range(width):
-            cells[np.uintp((x + 1) * inputs + len(bands) + axis)] = edges[axis, y, x] * unknown[x]
-    _repeat_ends(cells, width, inputs)
+            cells[np.uintp((x + 1) * FEATURES + len(bands) + axis)] = edges[axis, y, x] * unknown[x]
 
 
 @lean_kernel
@@ -140,10 +165,3 @@ def _place(planes: Array, band: int, y: int) -> tuple[int, int, int, int]:
     row, half = 2 * y + orientation // 2, (width + 1) // 2
     start, end = (half, width) if orientation % 2 else (0, half)
     return component, min(row, height - 1), start, end if row < height else start
-
-
-@step
-def _repeat_ends(cells: Array, width: int, depth: int) -> None:
-    for feature in range(depth):
-        cells[feature] = cells[depth + feature]
-        cells[(width + 1) * depth + feature] = cells[width * depth + feature]
