@@ -77,9 +77,8 @@ def _describe_capture(frames: list[Frame], expect: str | None, plugins: Sequence
     if not receiver.counts.received:
         raise FormatError("neither a stream nor a capture with a sound packet; a raw capture needs --raw")
     clips = _describe_clips(receiver.receptions)
-    left_out = (
-        (Kind.GROUP, None) if clips else ()
-    )  # Beside a clip, what cannot be read is likely a lost group.
+    # Beside a clip, what cannot be read is likely a lost group.
+    left_out = (Kind.GROUP, None) if clips else ()
     streams = [
         _describe_stream(each, expect, plugins) for each in receiver.receptions if each.kind not in left_out
     ]
