@@ -39,7 +39,7 @@ def quality_plot(chart: Chart, score: str, styles: Styles) -> Figure:
     axes = new_plot(title, chart.axis, SCORE_LABELS[score])
     for rival, points in grouped(chart.points, lambda pair: pair[1].point.rival).items():
         points.sort(key=lambda pair: pair[0])
-        _line(axes, rival, {place: each.scores[score] for place, each in points}, styles)
+        _line_with_bars(axes, rival, {place: each.scores[score] for place, each in points}, styles)
         if bounded := {
             place: each.figure("capacity_psnr") for place, each in points if _has_bound(each, score)
         }:
@@ -94,7 +94,16 @@ def _ends(scores: Sequence[Estimate]) -> Array:
     return np.array([(value, *(interval or (value, value))) for value, interval in scores]).T
 
 
-def _line(axes: Axes, rival: str, scores: Mapping[float, Estimate], styles: Styles) -> None:
+def _line_with_bars(axes: Axes, rival: str, scores: Mapping[float, Estimate], styles: Styles) -> None:
+    """With few trials an interval is wide, and bands would cover the plot."""
+    (values, lows, highs), places = _ends(list(scores.values())), list(scores)
+    faint: dict[str, Any] = {"color": styles.colour(rival), "alpha": 0.5}
+    axes.vlines(places, lows, highs, linewidth=0.7, **faint)
+    axes.plot(places * 2, [*lows, *highs], linestyle="", marker="_", markersize=5, **faint)
+    axes.plot(places, values, **styles.line(rival))
+
+
+def _line_in_band(axes: Axes, rival: str, scores: Mapping[float, Estimate], styles: Styles) -> None:
     values, lows, highs = _ends(list(scores.values()))
     axes.fill_between(list(scores), lows, highs, color=styles.colour(rival), alpha=0.15, linewidth=0)
     axes.plot(list(scores), values, **styles.line(rival))
@@ -105,7 +114,7 @@ def _series_lines(
 ) -> None:
     for each in rivals:
         if scores := {float(place) * unit(each): score for place, score in series(each.scores, kind).items()}:
-            _line(axes, each.point.rival, scores, styles)
+            _line_in_band(axes, each.point.rival, scores, styles)
 
 
 def _dot_plot(title: str, score: str, rows: Mapping[str, Mapping[str, Estimate]], styles: Styles) -> Axes:
