@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from layercast.core.channel import Condition
 from layercast.core.modes import MAX_PACKET_SIZE, MODES
@@ -19,6 +20,12 @@ _LEAST_PACKETS = 16
 """Packets grow only while there are this many, since fewer would leave little to show early."""
 
 
+class _Candidate(NamedTuple):
+    problem: Problem
+    offers: list[Offer]
+    """Its plans of equal protection, the best first."""
+
+
 def most_bytes(budget: Budget) -> int:
     """More than any plan carries."""
     if budget.symbols:
@@ -32,24 +39,29 @@ def pose_problem(
     def at(size: int) -> Problem:
         return Problem(stream, carriers_for(budget, conditions, size, has_parity), conditions, budget.amount)
 
+    def weighed(size: int) -> _Candidate:
+        problem = at(size)
+        return _Candidate(problem, equal_offers(problem))
+
     if budget.packet_size is not None:
         return at(budget.packet_size)
     # Long codes work in more noise and spend less on headers, but short packets ride out fades.
     least = LEAST_WIDTH + overhead(0, MAX_LANES, guarded=True, keyed=key_of(budget) is not None)
-    first = at(min(max(budget.amount // 32, least), _SIZES[0]))
-    size, count = _filling(first, equal_offers(first)[0])
+    first = weighed(min(max(budget.amount // 32, least), _SIZES[0]))
+    size, count = _filling(first.problem, first.offers[0])
     longer = [each for each in _SIZES[1:] if size * count >= each * _LEAST_PACKETS]
-    problems = [first, *map(at, longer)]
-    best = max(problems, key=_equal_score)
+    candidates = [first, *map(weighed, longer)]
+    best = _best(candidates)
     if stream.embedded:
-        return max(best, at(_filling(best, equal_offers(best)[0])[0]), key=_equal_score)
-    # A file that must arrive whole may fit a mode only once its packets fill the budget, so each is tried.
-    sizes = sorted({_filling(each, offer)[0] for each in problems for offer in equal_offers(each)})
-    return max([best, *map(at, sizes)], key=_equal_score)
+        sizes = {_filling(best.problem, best.offers[0])[0]}
+    else:
+        # A file that must arrive whole may fit a mode only once its packets fill the budget, so try each.
+        sizes = {_filling(problem, offer)[0] for problem, offers in candidates for offer in offers}
+    return _best([best, *map(weighed, sorted(sizes))]).problem
 
 
-def _equal_score(problem: Problem) -> float:
-    return equal_offers(problem)[0].score
+def _best(candidates: Sequence[_Candidate]) -> _Candidate:
+    return max(candidates, key=lambda each: each.offers[0].score)
 
 
 def _filling(problem: Problem, offer: Offer) -> tuple[int, int]:
