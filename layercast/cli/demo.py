@@ -21,7 +21,6 @@ from layercast.codec.options import Outline
 from layercast.core.errors import InputError
 from layercast.core.text import printable
 from layercast.receiver.view import Address
-from layercast.sims.demo.broker import import_broker
 from layercast.sims.demo.processes import LinkName
 
 TYPICAL_SEED = 2  # The first whose draw of the default channel loses about the stated tenth.
@@ -68,6 +67,8 @@ def demo(
         raise InputError("give --no-view or --view-at, not both")
     parse_channel(channel)  # A bad one is refused before any work, as is a missing broker.
     if link == "mqtt":
+        from layercast.sims.demo.broker import import_broker  # It loads asyncio.
+
         import_broker()
     bits_a_second, address = parse_rate(rate), None if no_view else Address.parse(view_at or "")
     sending = replace(sending, expect=sending.expect or channel)

@@ -89,13 +89,15 @@ class ClipDemo:
             say(f"starting three processes on {link} loopback: {setting}")
             counted = replace(video, frames=len(footage.frames))  # So the receiver knows how many to expect.
             options = [each for flags in (counted, self.sending, self.coding) for each in as_arguments(flags)]
-            expected = [f"--expect={self.channel}"] if self.sending.expect == self.channel else []
             processes = partial(
                 run_processes,
                 link,
                 send=[*options, *[f"--rate={self.rate}"] * bool(self.rate), "--", str(self.source)],
-                channel=[f"--model={self.channel}", f"--seed={self.seed}"],
-                receive=[f"--output={files.received}", f"--record={files.capture}", *expected],
+                channel=self.channel,
+                seed=self.seed,
+                is_expected=self.sending.expect == self.channel,
+                output=files.received,
+                capture=files.capture,
                 on_line=on_line,
                 meanwhile=lambda: None,
             )

@@ -67,13 +67,15 @@ class PictureDemo:
         speed = f"{rate / 1000:g} kbit/s"
         setting = f"{plan.packets:,} packets of {plan.packet_size} bytes at {speed}, over {self.channel}"
         options = [*as_arguments(self.sending), *as_arguments(coding)]
-        expected = [f"--expect={self.channel}"] if self.sending.expect == self.channel else []
         processes = partial(
             run_processes,
             link,
             send=[f"--rate={rate}", *options, "--", str(files.original)],
-            channel=[f"--model={self.channel}", f"--seed={self.seed}"],
-            receive=[f"--output={files.received}", f"--record={files.capture}", *expected],
+            channel=self.channel,
+            seed=self.seed,
+            is_expected=self.sending.expect == self.channel,
+            output=files.received,
+            capture=files.capture,
             on_line=on_line,
             meanwhile=comparison.add_rivals,
         )

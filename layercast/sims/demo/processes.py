@@ -6,6 +6,7 @@ import subprocess
 import sys
 from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager
+from pathlib import Path
 from typing import Any, Literal
 
 import trio
@@ -25,21 +26,27 @@ OnLine = Callable[[str, str], None]
 async def run_processes(
     link: LinkName,
     send: Sequence[str],
-    channel: Sequence[str],
-    receive: Sequence[str],
+    channel: str,
+    seed: int,
+    is_expected: bool,
+    output: Path,
+    capture: Path,
     on_line: OnLine,
     meanwhile: Callable[[], None],
 ) -> dict[str, Any]:
-    """Run the commands with these arguments, joined by this link. Gives each one's report under its name.
+    """Run the commands, joined by this link. Gives each one's report under its name.
 
-    `meanwhile` runs in a thread while the sender is at work.
+    `send` holds the sender's arguments, and `meanwhile` runs in a thread while it is at work. If the channel
+    `is_expected` by the sender, the receiver need compile only for that.
     """
+    model = [f"--model={channel}", f"--seed={seed}"]
+    receive = [f"--output={output}", f"--record={capture}", *[f"--expect={channel}"] * is_expected]
     async with (
         _listening_places(link) as (sent, heard),
         _started("receive", ["--from", heard, *receive], on_line) as receiver,
     ):
         onward = ["--from", sent, "--to", await receiver.address()]
-        async with _started("channel", [*onward, *channel], on_line) as relay:
+        async with _started("channel", [*onward, *model], on_line) as relay:
             async with _started("send", ["--to", await relay.address(), *send], on_line) as sender:
                 await trio.to_thread.run_sync(meanwhile, abandon_on_cancel=True)
                 reports = {"send": await sender.report()}
